@@ -1,0 +1,82 @@
+"""Compare and describe the values that readers hand in, whatever their type."""
+
+from collections.abc import Mapping, Set
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+
+def is_blank(value: Any) -> bool:
+    """Whether `value` is None, or still holds a ``...`` somewhere."""
+    return value is None or _holds_ellipsis(value)
+
+
+def _holds_ellipsis(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = value.tolist()
+    if isinstance(value, list | tuple | Set):
+        return any(_holds_ellipsis(item) for item in value)
+    return value is ...
+
+
+def as_numbers(value: Any) -> np.ndarray | None:
+    """`value` as a real array without axes of length one, or None if it is no such thing."""
+    try:
+        array = np.asarray(float(value) if isinstance(value, Real) else value)
+    except (ValueError, OverflowError):
+        return None
+    return array.astype(float).squeeze() if array.dtype.kind in "biuf" else None
+
+
+def agree(got: Any, expected: Any, rtol: float = 1e-6, atol: float = 1e-9) -> bool:
+    """Whether two values are the same to a tolerance, taking lists, tuples and arrays alike."""
+    a, b = as_numbers(got), as_numbers(expected)
+    if a is not None and b is not None:
+        return a.shape == b.shape and bool(np.allclose(a, b, rtol=rtol, atol=atol))
+    if isinstance(expected, Mapping):
+        return (
+            isinstance(got, Mapping)
+            and got.keys() == expected.keys()
+            and all(agree(got[key], expected[key], rtol, atol) for key in expected)
+        )
+    if isinstance(expected, list | tuple):
+        return (
+            (isinstance(got, list | tuple) or np.ndim(got) > 0)
+            and len(got) == len(expected)
+            and all(agree(x, y, rtol, atol) for x, y in zip(got, expected, strict=True))
+        )
+    return a is None and b is None and bool(got == expected)
+
+
+def form(value: Any) -> str:
+    """Name the type and shape of `value`, as in "a number" or "a sequence of 3 numbers"."""
+    array = as_numbers(value)
+    if array is None:
+        if isinstance(value, list | tuple):
+            return f"a sequence of {len(value)} item{'' if len(value) == 1 else 's'}"
+        if isinstance(value, str):
+            return "text"
+        return "a function" if callable(value) else f"a value of type {type(value).__name__}"
+    if array.ndim == 0:
+        return "a number"
+    if array.ndim == 1:
+        return f"a sequence of {array.size} numbers"
+    return f"an array of shape {array.shape}"
+
+
+def show(value: Any) -> str:
+    """Write `value` briefly, and the same way on every run."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return f"{value + 0.0:.6g}"
+    if isinstance(value, list | tuple):
+        items = ", ".join([show(item) for item in value[:6]] + ["…"] * (len(value) > 6))
+        return f"[{items}]" if isinstance(value, list) else f"({items})"
+    if callable(value):
+        return "<function>"
+    text = repr(value)
+    return text if len(text) <= 80 and " at 0x" not in text else f"<{type(value).__name__}>"

@@ -1,0 +1,108 @@
+"""Every chapter keeps the conventions that Lab, GitHub, the decks and the site rely on."""
+
+import copy
+import re
+from itertools import pairwise
+
+import nbformat
+import pytest
+
+import course
+import refresh
+
+CHAPTERS = course.chapters()
+SLIDE_TYPES = {"slide", "subslide", "-", "fragment", "notes", "skip"}
+
+
+@pytest.fixture(params=CHAPTERS, ids=lambda path: path.stem)
+def notebook(request):
+    return course.read(request.param)
+
+
+def code_cells(notebook):
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def outputs(notebook):
+    return [output for cell in code_cells(notebook) for output in cell.outputs]
+
+
+def prose(notebook):
+    """The Markdown of a notebook, without its code."""
+    text = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    return re.sub(r"```.*?```|`[^`\n]+`", "CODE", text, flags=re.S)
+
+
+def links(text):
+    text = re.sub(r"\$\$.*?\$\$|\$.*?\$", "MATHS", text, flags=re.S)
+    return re.findall(r"\]\((?!\w+:)([^)\s]+)\)", text)
+
+
+def test_it_is_stored_as_refresh_leaves_it(notebook):
+    nbformat.validate(notebook)
+    normalised = copy.deepcopy(notebook)
+    refresh.normalise(normalised)
+    assert notebook == normalised, "run `make notebooks`"
+    counts = [cell.execution_count for cell in code_cells(notebook)]
+    assert counts == list(range(1, len(counts) + 1)), "run `make notebooks`"
+
+
+def test_it_stores_no_widget_error_or_warning(notebook):
+    assert "widgets" not in notebook.metadata
+    for output in outputs(notebook):
+        assert output.output_type != "error"
+        assert output.get("name") != "stderr"
+        assert course.WIDGET_VIEW not in output.get("data", {})
+
+
+def test_each_explorer_stores_a_picture_with_its_text(notebook):
+    pictures = [output for output in outputs(notebook) if "image/png" in output.get("data", {})]
+    assert pictures
+    for output in pictures:
+        assert output.metadata.get("image/png", {}).get("alt"), "a picture has no alt text"
+    for cell in code_cells(notebook):
+        if re.search(r"^rt\.explore\.\w+\(", cell.source, flags=re.M):
+            assert any(output in pictures for output in cell.outputs), cell.source
+
+
+def test_nbval_compares_every_output(notebook):
+    for cell in code_cells(notebook):
+        assert not re.search("NBVAL_|PYTEST_VALIDATE", cell.source)
+        assert not [tag for tag in cell.metadata.get("tags", []) if re.match("nbval|raises", tag)]
+
+
+def test_it_has_one_title_and_skips_no_heading_level(notebook):
+    assert course.title(notebook)
+    levels = [len(marks) for marks in re.findall(r"^(#+) ", prose(notebook), flags=re.M)]
+    assert levels.count(1) == 1
+    assert all(after <= before + 1 for before, after in pairwise(levels))
+
+
+def test_its_mathematics_renders_everywhere(notebook):
+    text = prose(notebook)
+    assert not re.search(r"\\(newcommand|renewcommand|def|DeclareMathOperator)\b", text)
+    assert not re.search(r"(?<!\\)\\[(\[]", text), "use $…$ and $$…$$"
+    assert not re.search(r"[\x00-\x09\x0b-\x1f]", text), "a backslash became a control character"
+    text = re.sub(r"^> ?", "", text, flags=re.M)
+    text = re.sub(r"(?<=\n\n) *\$\$[^$]+\$\$ *(?=\n\n|\n*\Z)", "MATHS", text)
+    for paragraph in text.split("\n\n"):
+        assert "$$" not in paragraph, f"put blank lines round $$…$$: {paragraph}"
+        assert paragraph.replace(r"\$", "").count("$") % 2 == 0, f"unpaired $: {paragraph}"
+
+
+def test_its_links_lead_to_chapters(notebook):
+    # A student's copy holds the notebooks and nothing else.
+    assert set(links(prose(notebook))) <= {path.name for path in CHAPTERS}
+
+
+def test_every_cell_has_its_place_in_the_deck(notebook):
+    kinds = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in notebook.cells]
+    assert set(kinds) <= SLIDE_TYPES
+    assert kinds[0] == "slide"
+    assert "notes" in kinds
+
+
+@pytest.mark.parametrize("path", CHAPTERS[:-1], ids=lambda path: path.stem)
+def test_it_ends_with_a_link_to_the_next_chapter(path):
+    following = CHAPTERS[CHAPTERS.index(path) + 1]
+    assert following.name in links(course.read(path).cells[-1].source)

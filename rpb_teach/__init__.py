@@ -1,1 +1,65 @@
-"""rpb-teach."""
+"""The relaxed proximal bundle method of Liang and Monteiro, for teaching.
+
+`explore`, `exercises` and `use` load on first use, so that the mathematics needs no plotting or
+widget library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import problems, theory
+from .methods import stop
+from .methods.aggregate import aggregate_bundle
+from .methods.descent import descent_bundle
+from .methods.kelley import kelley
+from .methods.record import record
+from .methods.rpb import rpb
+from .methods.run import Run, Step
+from .methods.step import subproblem
+from .methods.subgradient import subgradient
+from .model.cuts import Model
+from .problem import Problem
+from .terms import L1, Ball, Box, Prox, Quadratic
+from .theory import check
+
+if TYPE_CHECKING:
+    from . import exercises, explore
+    from .display import use
+
+__all__ = [
+    "L1",
+    "Ball",
+    "Box",
+    "Model",
+    "Problem",
+    "Prox",
+    "Quadratic",
+    "Run",
+    "Step",
+    "aggregate_bundle",
+    "check",
+    "descent_bundle",
+    "exercises",
+    "explore",
+    "kelley",
+    "problems",
+    "record",
+    "rpb",
+    "stop",
+    "subgradient",
+    "subproblem",
+    "theory",
+    "use",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("explore", "exercises"):
+        return import_module(f"{__name__}.{name}")
+    if name == "use":
+        return import_module(f"{__name__}.display").use
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,22 @@
+"""RPB on the two-cut aggregate model, which the paper's Section 8 leaves open."""
+
+from ..arguments import positive
+from ..model.policies import keep_aggregate
+from ..problem import Problem
+from .log import Log, Stop
+from .rpb import iterate
+from .run import Run
+
+
+def aggregate_bundle(
+    problem: Problem, lam: float, delta: float, stop: Stop = None, max_iter: int = 1000
+) -> Run:
+    """Run RPB with two cuts: the new one, and the old ones averaged by their multipliers.
+
+    The average has the same minimiser and value in (3) as the cuts that it replaces. It breaks
+    the bundle rule (13), so the paper's theorems do not cover this method. The parameters are
+    those of `rpb`.
+    """
+    lam, delta = positive("lam (λ)", lam), positive("delta (δ)", delta)
+    log = Log(problem, "aggregate_bundle", stop, max_iter, lam, delta)
+    return iterate(log, lam, delta, keep_aggregate)

@@ -1,0 +1,68 @@
+"""The classical proximal bundle method, which moves its centre by the descent test (15)."""
+
+from ..arguments import number, positive
+from ..model.bundle import Bundle
+from ..model.policies import policy
+from ..model.subproblem import solve
+from ..problem import Problem
+from .log import Log, Stop
+from .run import Run
+
+
+def descent_bundle(
+    problem: Problem,
+    lam: float,
+    gamma: float = 0.5,
+    alpha: float = 0,
+    bundle: str = "active",
+    stop: Stop = None,
+    max_iter: int = 1000,
+) -> Run:
+    """Run the proximal bundle method with the test (15) in place of RPB's (11).
+
+    A step from the centre c is serious when
+
+        φ(c) − φ(x_j) ≥ γ/(1 − γ) · [f(x_j) − f_j(x_j) − α‖x_j − c‖²/(2λ)].
+
+    Parameters
+    ----------
+    gamma : float
+        γ in (0, 1). With α = 0 it is the share of the predicted decrease that a step must deliver.
+    alpha : float
+        α in [0, 2]. With α = 0, φ never rises at the centre.
+    problem, lam, bundle, stop, max_iter
+        As for `rpb`.
+
+    Returns
+    -------
+    Run
+        Its `x` is the best centre. A step's `x_tilde` is x_j, and its `t` is the model's error
+        f(x_j) − f_j(x_j).
+    """
+    lam, gamma, alpha = positive("lam (λ)", lam), number("gamma", gamma), number("alpha", alpha)
+    if not 0 < gamma < 1:
+        raise ValueError(f"gamma must lie strictly between 0 and 1, not {gamma:g}.")
+    if not 0 <= alpha <= 2:
+        raise ValueError(f"alpha must lie between 0 and 2, not {alpha:g}.")
+    prune = policy(bundle)
+    log = Log(problem, "descent_bundle", stop, max_iter, lam)
+    with log.guard():
+        center = best = log.start
+        # The test has no δ. What it must resolve is the predicted decrease, down to this floor.
+        floor = 1e-8 * (abs(center.phi) or 1.0)
+        C = Bundle(log.start, floor)
+        for _ in log.iterations:
+            solution = solve(C, log.h, lam)
+            x = log.query(solution.x, C)
+            way, error = x.x - center.x, x.f - solution.f_model
+            needed = gamma / (1 - gamma) * (error - alpha * float(way.dot(way)) / (2 * lam))
+            serious = center.phi - x.phi >= max(needed, 0.0 if alpha == 0 else needed)  # (15)
+            if serious:
+                center = x
+                best = x if x.phi <= best.phi else best
+            log.step(C, prune, solution, (x, x, best), error, serious, lam)
+            if serious:
+                if log.done():
+                    break
+                C.recenter(center.x, floor)
+    return log.run

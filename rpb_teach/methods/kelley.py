@@ -1,0 +1,95 @@
+"""Kelley's cutting-plane method: minimise the model itself, with no prox term."""
+
+import math
+
+import numpy as np
+from scipy.optimize import linprog
+
+from ..model.active_set import solve_by_active_set
+from ..model.bundle import Bundle
+from ..model.certificate import Solution
+from ..model.policies import keep_all
+from ..model.qp import QP
+from ..model.subproblem import Uncertified
+from ..problem import Problem
+from ..terms import Box
+from .log import Log, Stop
+from .run import Run
+
+
+def kelley(problem: Problem, stop: Stop = None, max_iter: int = 1000) -> Run:
+    """Run Kelley's method: x_j minimises f_j + h, and every cut is kept.
+
+    h must be a `Box` with finite sides, or the first model would have no minimiser. The
+    parameters are those of `rpb`.
+
+    Returns
+    -------
+    Run
+        Its `x` is the best iterate, which is also each step's `x_tilde`. A step's `m` is a lower
+        bound on φ*, so its `t` bounds the error of `x_tilde`. There is no centre: `center` is
+        the iterate before, and every step counts as serious.
+    """
+    log = Log(problem, "kelley", stop, max_iter)
+    h = log.h
+    if not isinstance(h, Box) or not np.isfinite([h.lower, h.upper]).all():
+        raise ValueError(
+            "Kelley's method needs h to be a bounded Box, since a model without a prox term may "
+            f"have no minimiser. Here h = {h!r}."
+        )
+    with log.guard():
+        best = log.start
+        C = Bundle(log.start, 1e-8 * abs(best.phi))
+        for _ in log.iterations:
+            solution = _minimise_model(C, h)
+            x = log.query(solution.x, C)
+            best = x if x.phi <= best.phi else best
+            log.step(C, keep_all, solution, (x, best, best), best.phi - solution.m, True)
+            if log.done():
+                break
+            C.recenter(x.x, C.delta)
+    return log.run
+
+
+def _minimise_model(C: Bundle, h: Box) -> Solution:
+    """Minimise f_j + h, and certify the answer by its duality gap."""
+    lower, upper = h.lower - C.center, h.upper - C.center
+    width = math.hypot(*(upper - lower)) or 1.0
+    reach = np.abs(C.a) + np.abs(C.G) @ (upper - lower + np.abs(C.center))
+    gap = math.inf
+    for exact in (False, True) if h.mu == 0 else (True,):
+        try:
+            if exact:  # for μ = 0, a prox term this weak only breaks ties
+                lam = 1 / h.mu if h.mu else 1e13 * width / (C.norm[C.norm > 0].min(initial=1e300))
+                qp = QP(C.G, C.a, C.norm, h.mu * C.center, lam, lower, upper)
+                d, theta = solve_by_active_set(qp, C.theta)
+            else:
+                d, theta = _linear_program(C, lower, upper)
+        except ArithmeticError:
+            continue
+        theta = np.maximum(theta, 0.0) / np.maximum(theta, 0.0).sum()
+        x, v = h._prox(C.center + d, 0.0), theta @ C.G
+        u = h._prox(-v / h.mu, 0.0) if h.mu else np.where(v > 0, h.lower, h.upper)
+        m = float(theta @ C.a + v @ (u - C.center)) + h(u)
+        values, size = C.a + C.G @ (x - C.center), float(theta @ reach) + h(u)
+        gap = max(float((values - 1e-15 * reach).max()) + h(x) - m, 0.0)
+        if gap <= 1e-11 * size:
+            C.theta[:] = theta
+            f_model = float(theta @ values)
+            return Solution(x, m, gap, theta, f_model, u, f_model - values, 1e-15 * reach, size)
+    raise Uncertified(f"the duality gap was {gap:.1e}")
+
+
+def _linear_program(C: Bundle, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Minimise r subject to ℓᵢ ≤ r over the box, with each row scaled."""
+    unit = float(np.median(C.norm)) or 1.0
+    scale = C.norm + unit
+    rows = np.column_stack([C.G, np.full(C.size, -unit)]) / scale[:, None]
+    heights = (C.f[-1] - C.a) / scale
+    if not np.isfinite(heights).all():
+        raise ArithmeticError("a cut overflowed")
+    bounds = [*zip(lower, upper, strict=True), (None, None)]
+    result = linprog(np.eye(1, C.n + 1, C.n)[0], A_ub=rows, b_ub=heights, bounds=bounds)
+    if not result.success:
+        raise ArithmeticError(result.message)
+    return result.x[:-1], -result.ineqlin.marginals / scale

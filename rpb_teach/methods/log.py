@@ -1,0 +1,141 @@
+"""The bookkeeping and the guards that all methods share, kept out of the methods' own files."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ..arguments import Array, integer
+from ..model.bundle import Bundle
+from ..model.certificate import Solution
+from ..model.convexity import check_bundle, check_pair
+from ..model.policies import Policy
+from ..model.subproblem import Uncertified
+from ..problem import NotFinite, Point, Problem
+from ..progress import progress
+from .run import Run, Step
+from .stop import Rule
+from .summary import TITLES
+
+Stop = Callable[[Run], bool] | None
+
+
+class Log:
+    """Queries the oracle, writes the `Run` and says why it ended.
+
+    A method runs its loop inside ``with log.guard():``, and then returns ``log.run``.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        stop: Stop,
+        max_iter: int,
+        lam: float | None = None,
+        delta: float | None = None,
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise TypeError(f"problem must be a Problem(oracle, x0), not {problem!r:.200}.")
+        if stop is not None and not callable(stop):
+            raise TypeError(f"stop must be None or a rule such as rt.stop.gap(1e-3), not {stop!r}.")
+        self.problem, self.h = problem, problem.h
+        self._rule = stop if stop is None or isinstance(stop, Rule) else Rule(stop)
+        if self._rule is not None:
+            self._rule.require(problem, method)
+        self._max_iter = integer("max_iter", max_iter, 0, 10**12)
+        self.start = self._ask(problem.x0.copy())
+        self.run = Run(problem, method, lam, delta, self.start)
+        self.iterations = progress(range(1, self._max_iter + 1), TITLES[method])
+        self._blind = 0
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Turn an interrupt or a failed solve into the end of the run, with its steps kept."""
+        run = self.run
+        try:
+            with np.errstate(all="ignore"):  # results are checked, which gives better messages
+                yield
+        except KeyboardInterrupt:
+            self.end("interrupted", f"Interrupted after {run.nit} iterations, which are kept.")
+        except Uncertified as error:
+            self.end(
+                "inexact",
+                f"Subproblem (3) could not be solved accurately enough to certify iteration "
+                f"{run.nit + 1}: {error}. The steps so far are kept. Try a smaller λ or a larger "
+                "δ, or rescale f.",
+            )
+        except NotFinite as error:
+            advice = "Shrink the box" if run.method == "kelley" else "Try a smaller λ (lam)"
+            raise ValueError(
+                f"{error} This was iteration {run.nit + 1}. A step may have gone so far that f "
+                f"overflows or is undefined. {advice}, or keep x where f is finite with a Box."
+            ) from error.__cause__
+        finally:
+            self.iterations.close()
+        if run.status == "running":
+            end = "No stopping rule was given."
+            if self._rule is not None:
+                end = f"They did not reach {self._rule.goal}."
+            self.end("max_iter", f"Ran all max_iter = {self._max_iter} iterations. {end}")
+
+    def end(self, status: str, message: str) -> None:
+        """Say why the run ends."""
+        self.run.status, self.run.message = status, message
+
+    def query(self, x: Array, C: Bundle) -> Point:
+        """Call the oracle at `x`, and hold its answer against the earlier ones."""
+        point = self._ask(x)
+        check_bundle(C, point, self.start)
+        if self.run.nit % 16 == 15:  # tiny steps show a fault only over a distance
+            check_pair(self.start, point, self.start)
+        return point
+
+    def step(
+        self,
+        C: Bundle,
+        policy: Policy,
+        solution: Solution,
+        points: tuple[Point, Point, Point],
+        t: float,
+        serious: bool,
+        lam: float = math.nan,
+        delta: float = math.nan,
+    ) -> None:
+        """Form C_{j+1} by the policy, and record the iteration. `points` is (x_j, x̃_j, ẑ_k)."""
+        run, size = self.run, C.size
+        x, x_tilde, z_hat = points
+        policy(C, solution, serious)
+        C.add(x, run.nit + 1)
+        step = Step(
+            run.nit + 1, run.n_serious + 1, x.x, x_tilde.x, solution.m, t, serious, C.center, size,
+            z_hat.x, x.phi, x_tilde.phi, z_hat.phi, x.f, x.g, solution.f_model, lam, delta,
+            solution.gap, C.dropped, C.merged,
+        )  # fmt: skip
+        run.steps.append(step)
+        if serious:
+            self._blind = 0
+        elif t > delta:
+            self._watch_for_stall(step, solution)
+
+    def done(self) -> bool:
+        """Test the stopping rule."""
+        if self._rule is not None and self._rule(self.run):
+            self.end("converged", f"Reached {self._rule.goal}.")
+        return self.run.status != "running"
+
+    def _ask(self, x: Array) -> Point:
+        f, g = self.problem._ask(x)
+        return Point(x, f, g, f + self.h._value(x))
+
+    def _watch_for_stall(self, step: Step, solution: Solution) -> None:
+        """End a cycle whose null steps no longer tell the model anything above rounding."""
+        noise = 1e-13 * solution.size + 2 * solution.gap
+        self._blind += step.f - step.f_model <= noise or (
+            step.j > 1 and bool((step.x == self.run.steps[-2].x).all())
+        )
+        if self._blind > step.x.size + 20:
+            raise Uncertified(
+                f"rounding errors hold t_j at {step.t:.1e}, above δ = {step.delta:.1e}"
+            )

@@ -1,0 +1,84 @@
+"""The record of a reader's own implementation of RPB."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..arguments import Array, integer, number, positive, vector
+from ..problem import Point, Problem
+from .run import Run, Step
+
+FIELDS = "x", "x_tilde", "m", "t", "serious", "center"
+
+
+def record(
+    problem: Problem, lam: float, delta: float, steps: Iterable[Any], x: ArrayLike | None = None
+) -> Run:
+    """Make a `Run` from your own implementation of RPB, so that `check` can test it.
+
+    Parameters
+    ----------
+    problem : Problem
+    lam, delta : float
+        The λ and δ that you ran with.
+    steps : iterable of dict, or of objects with these attributes
+        For each iteration: `x`, `x_tilde`, `m`, `t`, `serious` and `center`, the centre that the
+        iteration used. Optionally `bundle`, the indices i of the points x_i in C_j, with 0 for x₀.
+        They are taken as given, mistakes included.
+    x : array_like, optional
+        The point that your code returned. By default it is ẑ_k of (12).
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a Problem(oracle, x0), not {problem!r:.200}.")
+    lam, delta = positive("lam (λ)", lam), positive("delta (δ)", delta)
+
+    def ask(name: str, value: Any) -> Point:
+        u = vector(name, value, problem.n)
+        f, g = problem.oracle(u)
+        return Point(u, f, g, f + problem.h(u))
+
+    z_hat = ask("x0", problem.x0)
+    message = "Recorded from your own implementation."
+    run = Run(problem, "rpb", lam, delta, z_hat, status="recorded", message=message)
+    run._bundles = []
+    for j, entry in enumerate(steps, start=1):
+        given = _fields(entry, j)
+        trial, x_tilde = (ask(f"{name} of iteration {j}", given[name]) for name in FIELDS[:2])
+        m, t = (number(f"{name} of iteration {j}", _scalar(given[name])) for name in FIELDS[2:4])
+        center = vector(f"center of iteration {j}", given["center"], problem.n)
+        serious, members = bool(given["serious"]), given["bundle"]
+        if serious and x_tilde.phi <= z_hat.phi:
+            z_hat = x_tilde
+        if members is not None:
+            name = f"An index in the bundle of iteration {j}"
+            members = tuple(sorted({integer(name, i, 0, j - 1) for i in members}))
+        f_model = m - problem.h(trial.x) - math.dist(trial.x, center) ** 2 / (2 * lam)
+        run._bundles.append(members)
+        run.steps.append(
+            Step(
+                j, run.n_serious + 1, trial.x, x_tilde.x, m, t, serious, center, len(members or ()),
+                z_hat.x, trial.phi, x_tilde.phi, z_hat.phi, trial.f, trial.g, f_model, lam, delta,
+                math.nan,
+            )
+        )  # fmt: skip
+    if x is not None and run.steps:
+        answer = ask("x", x)
+        run.steps[-1] = replace(run.steps[-1], z_hat=answer.x, phi_hat=answer.phi)
+    return run
+
+
+def _fields(entry: Any, j: int) -> dict[str, Any]:
+    get = entry.get if isinstance(entry, Mapping) else lambda name: getattr(entry, name, None)
+    given = {name: get(name) for name in (*FIELDS, "bundle")}
+    if missing := [name for name in FIELDS if given[name] is None]:
+        raise ValueError(
+            f"Iteration {j} has no {', '.join(missing)}. Each step needs {', '.join(FIELDS)}."
+        )
+    return given
+
+
+def _scalar(value: Array | float) -> Any:
+    return value.item() if getattr(value, "size", None) == 1 else value  # type: ignore[union-attr]

@@ -1,0 +1,94 @@
+"""The relaxed proximal bundle method: steps 0–3 of Liang and Monteiro's Section 3.1."""
+
+from collections.abc import Callable
+
+from ..arguments import positive
+from ..model.bundle import Bundle
+from ..model.certificate import Solution
+from ..model.policies import Policy, policy
+from ..model.subproblem import solve
+from ..problem import Point, Problem
+from .log import Log, Stop
+from .run import Run
+
+
+def rpb(
+    problem: Problem,
+    lam: float,
+    delta: float,
+    bundle: str = "active",
+    stop: Stop = None,
+    max_iter: int = 1000,
+) -> Run:
+    """Run RPB(x₀, λ, δ).
+
+    Parameters
+    ----------
+    problem : Problem
+    lam : float
+        The prox stepsize λ.
+    delta : float
+        The tolerance δ of the test (11). Theorem 3.1 takes ε̄/2 for an ε̄-solution.
+    bundle : {"active", "all", "lean"}
+        "all" keeps every cut. "active" keeps A_j of (14) and the new cut. "lean" does the same
+        after a null step, but keeps the new cut alone after a serious one.
+    stop : rule from `rt.stop`, or callable, optional
+        Tested after each serious step. Without one, the run takes `max_iter` iterations.
+    max_iter : int
+        The most iterations to take, serious and null together.
+
+    Returns
+    -------
+    Run
+        Its `x` is ẑ_k.
+
+    Examples
+    --------
+    >>> from rpb_teach import problems
+    >>> run = rpb(problems.absolute_value(), lam=3, delta=1.6, bundle="lean", max_iter=3)
+    >>> [step.serious for step in run.steps]
+    [True, False, True]
+    """
+    lam, delta = positive("lam (λ)", lam), positive("delta (δ)", delta)
+    prune = policy(bundle)
+    return iterate(Log(problem, "rpb", stop, max_iter, lam, delta), lam, delta, prune)
+
+
+def iterate(
+    log: Log,
+    lam: float,
+    delta: float,
+    prune: Policy,
+    adapt: Callable[[Bundle, Solution], tuple[float, float]] | None = None,
+) -> Run:
+    """Steps 0–3. In the paper's method `adapt` is None, and λ and δ never change."""
+
+    def phi_lam(u: Point) -> float:  # (9), always about the current centre
+        way = u.x - center.x
+        return u.phi + float(way.dot(way)) / (2 * lam)
+
+    with log.guard():
+        # Step 0
+        center = x_tilde = z_hat = log.start
+        C = Bundle(log.start, delta)
+
+        for _ in log.iterations:  # Step 3
+            # Step 1
+            solution = solve(C, log.h, lam)  # (3)
+            x, m = log.query(solution.x, C), solution.m
+            x_tilde = min(x, x_tilde, key=phi_lam)  # (10)
+
+            # Step 2
+            t = phi_lam(x_tilde) - m
+            serious = t <= delta  # (11)
+            if serious:  # 2.a
+                center = x
+                z_hat = min(x_tilde, z_hat, key=lambda u: u.phi)  # (12)
+            log.step(C, prune, solution, (x, x_tilde, z_hat), t, serious, lam, delta)  # (13)
+            if serious:
+                if adapt is not None:
+                    lam, delta = adapt(C, solution)
+                if log.done():
+                    break
+                C.recenter(center.x, delta)
+    return log.run

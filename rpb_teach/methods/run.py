@@ -1,0 +1,232 @@
+"""The record of a run: one `Step` for each iteration."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..arguments import Array, integer
+from ..model.bundle import AGGREGATE
+from ..model.cuts import Cut, Model
+from ..problem import Point, Problem
+from .summary import as_html, as_text
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Step:
+    """One iteration. The descriptions are RPB's; other methods say where they differ.
+
+    Attributes
+    ----------
+    j : int
+        The iteration, from 1.
+    k : int
+        The paper's k(j): one more than the number of serious steps before this iteration.
+    x : ndarray
+        The trial point x_j of (3).
+    x_tilde : ndarray
+        The best point x̃_j of (10).
+    m : float
+        The optimal value m_j of (3), taken from the dual, so that it is a true lower bound.
+    t : float
+        The gap t_j of (11).
+    serious : bool
+        Whether the centre moved.
+    center : ndarray
+        The prox centre that this iteration used.
+    bundle_size : int
+        The number of cuts that this iteration used.
+    z_hat : ndarray
+        The method's output after this iteration: ẑ_k of (12).
+    phi, phi_tilde, phi_hat : float
+        φ at `x`, at `x_tilde` and at `z_hat`.
+    f, g : float, ndarray
+        The oracle's answer at `x`.
+    f_model : float
+        The model's value f_j(x_j).
+    lam, delta : float
+        The λ and δ of this iteration, or NaN for a method that has none.
+    gap : float
+        The duality gap of this solve of (3).
+    """
+
+    j: int
+    k: int
+    x: Array
+    x_tilde: Array
+    m: float
+    t: float
+    serious: bool
+    center: Array
+    bundle_size: int
+    z_hat: Array = field(repr=False)
+    phi: float = field(repr=False)
+    phi_tilde: float = field(repr=False)
+    phi_hat: float = field(repr=False)
+    f: float = field(repr=False)
+    g: Array = field(repr=False)
+    f_model: float = field(repr=False)
+    lam: float = field(repr=False)
+    delta: float = field(repr=False)
+    gap: float = field(repr=False)
+    # How C_{j+1} differs from C_j ∪ {x_j}. Storing the changes keeps memory linear in j.
+    _dropped: tuple[int, ...] = field(default=(), repr=False)
+    _merged: Cut | None = field(default=None, repr=False)
+
+
+class Triple(NamedTuple):
+    """A certificate v ∈ ∂_ε φ(x): for every u, φ(u) ≥ φ(x) + ⟨v, u − x⟩ − ε."""
+
+    x: Array
+    v: Array
+    eps: float
+
+
+class Pair(NamedTuple):
+    """A certificate that φ(x) − φ* ≤ η."""
+
+    x: Array
+    eta: float
+
+
+@dataclass(eq=False, repr=False)
+class Run:
+    """What a method did, with SciPy's names for the result.
+
+    Attributes
+    ----------
+    problem : Problem
+    method : str
+        The name of the function that made the run.
+    lam, delta : float or None
+        λ and δ, where the method has them and holds them constant.
+    steps : list of Step
+        ``steps[0]`` is iteration j = 1.
+    status : str
+        Why the run ended: "converged" (the stopping rule was met), "max_iter", "interrupted",
+        "inexact" (floating point could go no further), or "recorded" for a run made by `record`.
+    message : str
+        The same, as a sentence.
+    certificate : Triple or None
+        The latest certificate for `x`, from `rpb` or `minimize`.
+    """
+
+    problem: Problem
+    method: str
+    lam: float | None
+    delta: float | None
+    _start: Point
+    steps: list[Step] = field(default_factory=list)
+    status: str = "running"
+    message: str = ""
+    _bundles: list[tuple[int, ...] | None] | None = None  # given, in a reader's own record
+    _certificate: Triple | None = None
+    _triples: list[Triple] = field(default_factory=list)
+    _scanned: tuple[int, float] = (0, 0.0)  # steps that `_triples` covers, and Σδ_i over them
+
+    @property
+    def x(self) -> Array:
+        """The answer. For RPB it is ẑ_k, which need not be the centre or the last iterate."""
+        return (self.steps[-1].z_hat if self.steps else self._start.x).copy()
+
+    @property
+    def fun(self) -> float:
+        """φ(x)."""
+        return self.steps[-1].phi_hat if self.steps else self._start.phi
+
+    @property
+    def nit(self) -> int:
+        """The number of iterations, serious and null."""
+        return len(self.steps)
+
+    @property
+    def nfev(self) -> int:
+        """The number of oracle calls: one at x₀ and one in each iteration."""
+        return self.nit + 1
+
+    @property
+    def n_serious(self) -> int:
+        """The number of serious steps."""
+        return self.steps[-1].k - 1 + self.steps[-1].serious if self.steps else 0
+
+    @property
+    def success(self) -> bool:
+        """Whether a stopping rule was met. A run without one certifies nothing."""
+        return self.status == "converged"
+
+    @property
+    def certificate(self) -> Triple | None:
+        if self.method != "rpb":
+            return self._certificate
+        self._extend_triples()
+        return self._triples[-1] if self._triples else None
+
+    def bundle(self, j: int) -> tuple[int, ...] | None:
+        """Return C_j as the indices i of its points x_i, or None if it was not recorded.
+
+        Index 0 is x₀, and −1 is an aggregate cut. `j` runs from 1 to ``nit + 1``.
+        """
+        j = integer("j", j, 1, self.nit + 1)
+        if self._bundles is not None:
+            return self._bundles[j - 1] if j <= self.nit else None
+        members = {0}
+        for step in self.steps[: j - 1]:
+            members.difference_update(step._dropped)
+            members.update((step.j,) if step._merged is None else (AGGREGATE, step.j))
+        return tuple(sorted(members))
+
+    def model(self, j: int) -> Model:
+        """Return the model f_j that iteration `j` minimised."""
+        members = self.bundle(j)
+        if members is None:
+            raise ValueError(f"The bundle of iteration {j} was not recorded.")
+        sources = [
+            self.steps[j - 2]._merged if i == AGGREGATE else self.steps[i - 1] if i else self._start
+            for i in members
+        ]
+        return Model((cut.x, cut.f, cut.g) for cut in sources if cut is not None)
+
+    def triples(self) -> list[Triple]:
+        """Return (ẑ_k, v̂_k, ε̂_k) of (57), for k = 1, 2, …"""
+        if self.method != "rpb":
+            raise ValueError(f"The triple (57) belongs to rpb, and this run is of {self.method}.")
+        self._extend_triples()
+        return list(self._triples)
+
+    def pairs(self) -> list[Pair]:
+        """Return (ẑ_k, η̂_k) of (54) with S = dom h, for k = 1, 2, …"""
+        require_bounded(self.problem)
+        return [pair(self.problem, triple) for triple in self.triples()]
+
+    def _extend_triples(self) -> None:
+        (done, total), z0 = self._scanned, self._start.x
+        triples = self._triples
+        for step in self.steps[done:]:
+            if step.serious:
+                k, way = len(triples) + 1, z0 - step.x
+                total += step.phi_tilde - step.m  # δ_k of Lemma 5.1(c)
+                squares = float(way.dot(z0 + step.x - 2 * step.z_hat))
+                eps = max(total / k + squares / (2 * step.lam * k), 0.0)
+                triples.append(Triple(step.z_hat, way / (step.lam * k), eps))
+        self._scanned = self.nit, total
+
+    def __repr__(self) -> str:
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
+
+def pair(problem: Problem, triple: Triple) -> Pair:
+    """Turn a triple into the pair (54)."""
+    x, v, eps = triple
+    return Pair(x, eps + float(v.dot(x)) + problem.h.support(-v))
+
+
+def require_bounded(problem: Problem) -> None:
+    """Refuse a problem for which (54) is infinite."""
+    ones = 0 * problem.x0 + 1
+    if problem.h.support(ones) + problem.h.support(-ones) == math.inf:
+        raise ValueError(
+            f"The pair (54) needs a bounded dom h: a Ball, or a Box with finite sides. Here "
+            f"h = {problem.h!r}. The triple (57) needs no bounds."
+        )

@@ -1,0 +1,66 @@
+"""One solve of subproblem (3), for readers who write the loop around it themselves."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Array, positive, vector
+from ..model.bundle import Bundle
+from ..model.cuts import Model
+from ..model.subproblem import Uncertified, solve
+from ..problem import Point
+from ..terms import Quadratic, Term
+
+
+class ProxStep(NamedTuple):
+    """The minimiser `x` of (3), its optimal value `m`, and each cut's multiplier `theta`."""
+
+    x: Array
+    m: float
+    theta: Array
+
+
+def subproblem(model: Model, center: ArrayLike, lam: float, h: Term | None = None) -> ProxStep:
+    """Solve (3): minimise model(u) + h(u) + ‖u − center‖²/(2λ).
+
+    Parameters
+    ----------
+    model : Model, or iterable of (x, f(x), f′(x))
+    center : array_like
+    lam : float
+    h : term, optional
+        By default h = 0.
+
+    Returns
+    -------
+    x, m, theta
+        The multipliers `theta` are non-negative and sum to 1. A cut with a positive one is active.
+
+    Examples
+    --------
+    >>> x, m, theta = subproblem([(1, 1, 1), (-2, 2, -1)], center=-2, lam=3)
+    >>> round(m, 6)
+    0.666667
+    """
+    model = model if isinstance(model, Model) else Model(model)
+    center, lam = vector("center", center, model.points.shape[1]), positive("lam (λ)", lam)
+    h = Quadratic(0) if h is None else h
+    if not isinstance(h, Term):
+        raise TypeError(f"h must be Quadratic, L1, Box, Ball or Prox, not {h!r}.")
+    if h._size() not in (None, center.size):
+        raise ValueError(f"h has length {h._size()}, but center has length {center.size}.")
+    cuts = zip(model.points, model.values, model.slopes, strict=True)
+    first, *others = (Point(x, f, g, math.nan) for x, f, g in cuts)
+    with np.errstate(all="ignore"):
+        C = Bundle(first, math.inf)
+        for index, point in enumerate(others, start=1):
+            C.add(point, index)
+        C.recenter(center, math.inf)
+        C.delta = 1e-6 * (float(np.median(np.abs(C.a))) or 1.0)
+        try:
+            solution = solve(C, h, lam)
+        except Uncertified as error:
+            raise ValueError(f"Subproblem (3) could not be solved accurately: {error}.") from None
+    return ProxStep(solution.x, solution.m, solution.theta)

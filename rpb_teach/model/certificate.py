@@ -1,0 +1,99 @@
+"""The duality gap of subproblem (3), which says how good a candidate solution is.
+
+For multipliers θ on the simplex, let L(u) = Σθᵢℓᵢ(u) + h(u) + ‖u − center‖²/(2λ). It lies below
+the objective of (3), and one prox step minimises it. Its minimum is the dual value m: a lower
+bound on (3) however θ was found.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arguments import Array, show
+from ..terms import Prox, Term
+from .bundle import EPS, Bundle
+
+
+class Solution(NamedTuple):
+    """A solution of (3) with its certificate."""
+
+    x: Array
+    m: float  # the dual value
+    gap: float  # the objective at x, less m
+    theta: Array
+    f_model: float  # f_j(x)
+    u: Array  # the minimiser of L, which is x up to rounding
+    slack: Array  # how far each cut lies below f_j at x
+    rounding: Array  # the error in each cut's value at x
+    size: float  # the magnitude of the terms that make up m
+
+
+def certify(C: Bundle, h: Term, lam: float, x: Array | None, theta: Array) -> Solution:
+    """Measure the candidate (x, θ). With no `x`, take the one that θ implies."""
+    theta = np.maximum(theta, 0.0)
+    theta /= theta.sum()
+    center, v = C.center, theta.dot(C.G)
+    u = _least(h, center, v, lam)
+    if isinstance(h, Prox):
+        x, u = _inside(h, u if x is None else x, center, v), _inside(h, u, center, v)
+    elif x is None:
+        x = u
+    d, e = x - center, u - center
+    h_x, h_u = h._value(x), h._value(u)
+    pull, distance = float(v.dot(e)), float(e.dot(e)) / (2 * lam)
+    m = float(theta.dot(C.a)) + pull + h_u + distance
+
+    values = C.a + C.G.dot(d)
+    f_model = float(theta.dot(values))
+    slack = f_model - values
+    # A cut of slope 1e100 cannot be evaluated to any absolute accuracy, so each has its own margin.
+    rounding = (8 * EPS) * (np.abs(C.a) + np.abs(C.G).dot(np.abs(x) + np.abs(center)))
+    primal = f_model + h_x + float(d.dot(d)) / (2 * lam)
+    gap = max(primal - m, 0.0) - min(float((slack + rounding).min()), 0.0)
+    size = float(theta.dot(rounding)) / (8 * EPS) + abs(h_u) + distance
+    if isinstance(h, Prox):
+        _check_prox(h, center, v, lam, u, pull + h_u + distance, size)
+    if not math.isfinite(gap + m):
+        gap = math.inf
+    return Solution(x, m, gap, theta, f_model, u, slack, rounding, size)
+
+
+def _least(h: Term, center: Array, v: Array, lam: float) -> Array:
+    """Minimise ⟨v, u⟩ + h(u) + ‖u − center‖²/(2λ)."""
+    return h._prox(center - lam * v, lam)
+
+
+def _inside(h: Prox, x: Array, center: Array, v: Array) -> Array:
+    """Return `x`, moved by a rounding error if the user's own projection misses dom h by one."""
+    if not np.isfinite(x).all() or h._value(x) < math.inf:
+        return x
+    again = h._prox(x, 1.0)
+    inwards = v * (math.hypot(*x) / (math.hypot(*v) or 1.0))
+    for share in 0, 4 * EPS, 1e-14, 1e-12, 1e-10:
+        for way in -x, center - x, inwards:
+            for nearby in x + share * way, again + share * way:
+                if math.dist(nearby, x) <= 1e-8 * math.hypot(*x) and h._value(nearby) < math.inf:
+                    return nearby
+    raise ValueError(
+        f"prox returned {show(x)}, where value is infinite. If h is the indicator of a set, "
+        "prox must project onto it and value must allow for rounding, say by 1e-9."
+    )
+
+
+def _check_prox(
+    h: Prox, center: Array, v: Array, lam: float, u: Array, least: float, size: float
+) -> None:
+    """Raise ValueError if a point on the way from the centre shows that `u` does not minimise L."""
+    e = u - center
+    for share in 0.0, 0.5, 0.9, 1.1, 2.0:
+        value = h._value(center + share * e)
+        other = share * float(v.dot(e)) + value + share**2 * float(e.dot(e)) / (2 * lam)
+        margin = (1 / lam + h.mu) * (1 - share) ** 2 * float(e.dot(e)) / 2
+        noise = 1e-6 * (size + abs(value) + math.hypot(*v) * (1 + math.hypot(*u))) + 1e-12
+        if least + margin > other + noise + 1e-13 * lam * float(v.dot(v)):
+            raise ValueError(
+                f"prox does not match value{' and mu' if h.mu else ''}: prox(x, {lam:g}) at "
+                f"x = {show(center - lam * v)} returned {show(u)}, which is not the minimiser of "
+                f"value(u) + ‖u − x‖²/(2·stepsize){', or mu is too large' if h.mu else ''}."
+            )

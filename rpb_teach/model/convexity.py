@@ -1,0 +1,57 @@
+"""The guard against an oracle whose cut lies above f."""
+
+import math
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from ..arguments import show
+from ..problem import Point
+from .bundle import Bundle
+
+
+def check_bundle(C: Bundle, new: Point, start: Point) -> None:
+    """Test the new cut at the bundle's points, and the bundle's cuts at the new point."""
+    ways = C.X - new.x
+    rise = C.f - new.f
+    excess = np.maximum(ways.dot(new.g) - rise, rise - np.vecdot(C.G, ways))
+    excess[C.f != C.height] = 0.0  # an aggregate cut is not the oracle's
+    worst = excess.argmax()
+    if excess[worst] > 1e-13 * (1 + abs(new.f)):
+        for i in np.flatnonzero(excess > 0)[::-1][: C.n + 2]:
+            check_pair(Point(C.X[i], C.f[i], C.G[i], math.nan), new, start)
+        check_pair(Point(C.X[worst], C.f[worst], C.G[worst], math.nan), new, start)
+
+
+def check_pair(p: Point, q: Point, start: Point) -> None:
+    """Raise ValueError if the cut at one point lies above f at the other, beyond rounding."""
+    for at, other in (p, q), (q, p):
+        cut = at.f + float(at.g.dot(other.x - at.x))
+        if cut > other.f and cut - other.f > _noise(p, q, start):
+            raise ValueError(
+                f"f is not convex, or the subgradient is wrong. At x = {show(at.x)} the oracle "
+                f"gave the value {at.f:.12g} and the subgradient {show(at.g)}. That cut has "
+                f"height {cut:.12g} at x = {show(other.x)}, above the value {other.f:.12g} that "
+                "the oracle gave there. A cut of a convex function never lies above it."
+            )
+
+
+def _noise(p: Point, q: Point, start: Point) -> float:
+    """A generous bound on the rounding in the oracle's values at two points.
+
+    The oracle may cancel terms far larger than its result. Their size is guessed from the
+    slopes, and from the low bits that a cancellation or single precision leaves at zero.
+    """
+    values = abs(p.f) + abs(q.f)
+    slopes = dnrm2(p.g) + dnrm2(q.g)
+    terms = slopes * (dnrm2(p.x) + dnrm2(q.x)) + slopes + dnrm2(start.g)
+    grain = min(_last_bit(p.f), _last_bit(q.f))
+    single = grain >= 2.0**-26 * min(abs(p.f), abs(q.f))
+    coarse = min(64 * grain, 1e-4 * terms + 2e-6 * values * single)
+    return 1e-14 + 1e-13 * values + 1e-8 * terms + 3e-7 * slopes * math.dist(p.x, q.x) + coarse
+
+
+def _last_bit(value: float) -> float:
+    """The largest power of two that divides `value`."""
+    top, bottom = float(value).as_integer_ratio()
+    return (top & -top) / bottom if top else math.inf

@@ -1,0 +1,89 @@
+"""Subproblem (3) for an h that is known only through its prox.
+
+The dual function of the multipliers θ is concave and smooth. Its gradient is the vector of the
+cuts' values at u(θ) = prox(center − λGᵀθ), and its curvature comes from the Jacobian of the prox.
+A Newton step over the simplex is a quadratic program of the usual kind, with rescaled slopes.
+"""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..arguments import Array
+from ..terms import Term
+from .active_set import solve_by_active_set
+from .bundle import EPS, Bundle
+from .qp import QP
+
+
+def newton(
+    C: Bundle, h: Term, lam: float, theta: Array, anchor: Array | None = None
+) -> tuple[Array, Array]:
+    """Return x and the multipliers. `anchor` replaces the centre in the prox term."""
+    y = (C.center if anchor is None else anchor) - lam * (theta @ C.G)
+    u = h._prox(y, lam)
+    best, idle = (math.inf, u, theta), 0
+    for _ in range(10 * C.n + 100):
+        values = C.a + C.G @ (u - C.center)
+        errors = 2 * EPS * (np.abs(C.a) + np.abs(C.G) @ (np.abs(u) + np.abs(C.center)))
+        values -= theta @ values
+        gap = float((values - errors).max() - theta @ errors)
+        if gap < best[0]:
+            best = gap, u, theta
+        if not gap > 0 or idle == 3:
+            break
+        step = _direction(C, h, lam, theta, y, u, values)
+        shift = -lam * (step @ C.G)
+        share = _search(h, lam, y, u, shift, float(step @ values))
+        theta, y = np.maximum(theta + share * step, 0.0), y + share * shift
+        u = h._prox(y, lam)
+        idle += share * math.hypot(*shift) <= 16 * EPS * (math.hypot(*y) + lam * theta @ C.norm)
+    return best[1:]
+
+
+def anchored(C: Bundle, h: Term, lam: float, theta: Array, x: Array) -> tuple[Array, Array]:
+    """Improve `x` by a proximal point step on (3) itself.
+
+    A large λ hands the prox so distant a point that its answer has few digits left. The step has
+    the form of (3) with a smaller stepsize.
+    """
+    reach = math.hypot(*x) + math.dist(x, C.center)
+    short = 1 / (1 / lam + float(theta @ C.norm) / (100 * reach or 1.0))
+    return newton(C, h, short, theta, anchor=x + short / lam * (C.center - x))
+
+
+def _direction(
+    C: Bundle, h: Term, lam: float, theta: Array, y: Array, u: Array, values: Array
+) -> Array:
+    """The Newton step in θ, over the weighted cuts and the most violated others."""
+    used = np.union1d(np.flatnonzero(theta), np.argsort(-values)[: C.n + 1])
+    slopes = C.G[used] - theta @ C.G
+    basis = np.linalg.qr(slopes.T)[0].T
+    far = math.hypot(*y)
+    near = max(math.hypot(*u), math.dist(u, C.center)) or far
+    width = math.sqrt(EPS * max(far, near) * near) or math.sqrt(EPS)
+    jacobian = np.array([h._prox(y + width * way, lam) - u for way in basis]) @ basis.T / width
+    rates, axes = np.linalg.eigh((jacobian + jacobian.T) / 2)
+    slopes = slopes @ basis.T @ axes * np.sqrt(np.clip(rates, 1e-14, 1.0))
+    qp = QP(slopes, values[used], np.hypot.reduce(np.abs(slopes), axis=1), 0.0, lam)
+    step = np.zeros_like(theta)
+    step[used] = solve_by_active_set(qp, theta[used])[1] - theta[used]
+    step[theta.argmax()] -= step.sum()
+    return step
+
+
+def _search(h: Term, lam: float, y: Array, u: Array, shift: Array, rate: float) -> float:
+    """The share of a step that maximises the dual function, whose slope at 0 is `rate`."""
+
+    def slope(share: float) -> float:
+        return rate - float(shift @ (h._prox(y + share * shift, lam) - u)) / lam
+
+    if not rate > 0:
+        return 0.0
+    end = slope(1.0)
+    if not math.isfinite(end):
+        raise ArithmeticError("the Newton step overflowed")
+    if end >= -1e-3 * rate:
+        return 1.0
+    return float(brentq(slope, 0.0, 1.0, xtol=1e-300, rtol=1e-13, disp=False))

@@ -1,0 +1,75 @@
+"""The quadratic program at the heart of (3), and its fast solution by DAQP."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import daqp
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from ..arguments import Array
+
+
+class QP(NamedTuple):
+    """Minimise max(a + G d) + ⟨q, d⟩ + ‖d‖²/(2λ) over lower ≤ d ≤ upper."""
+
+    G: Array
+    a: Array
+    norm: Array  # of each row of G
+    q: Array | float
+    lam: float
+    lower: Array | None = None
+    upper: Array | None = None
+
+
+def solve_by_daqp(qp: QP, theta: Array) -> tuple[Array, Array]:
+    """Return d and the cuts' multipliers, starting from the cuts that `theta` weights.
+
+    Where one cut p is the largest, the problem is the projection of a point on a polyhedron:
+    minimise ⟨G_p + q, d⟩ + ‖d‖²/(2λ) subject to ℓᵢ ≤ ℓ_p. That has the identity as its Hessian,
+    unlike the epigraph form, whose Hessian is singular. The answer solves the whole problem if
+    it leaves p a non-negative multiplier. If not, another cut takes the place of p.
+    """
+    G, a, norm, q, lam, lower, upper = qp
+    m, n = G.shape
+    # After a null step the newest cut is always active, but a very steep one is a poor reference.
+    p = int(theta.argmax())
+    if theta[-1] == 0 and norm[-1] <= 100 * norm[p]:
+        p = m - 1
+    for _ in range(5):
+        slope = G[p] + q
+        unit = dnrm2(slope) or 1.0
+        length = lam * unit  # d is measured in this unit, and each row in its own
+        scale = norm + (norm[p] or unit)
+        A = (G - G[p]) / scale[:, None]
+        b = (a[p] - a) / (scale * length)
+        sense = (theta > 0).astype(np.intc)
+        sense[p] = 0
+        floor = _filled(m)
+        if lower is not None and upper is not None:
+            b = np.concatenate([np.minimum(upper / length, 1e30), b])
+            floor = np.concatenate([np.maximum(lower / length, -1e30), floor])
+            sense = np.concatenate([np.zeros(n, dtype=np.intc), sense])
+        y, _, flag, info = daqp.solve(
+            _identity(n), slope / unit, A, b, floor, sense,
+            primal_tol=2e-15, dual_tol=1e-15, zero_tol=1e-20, sing_tol=1e-13, progress_tol=0.0,
+            eps_prox=0, iter_limit=20 * (n + 10),
+        )  # fmt: skip
+        if flag < 0:
+            raise ArithmeticError(f"DAQP ended with flag {flag}")
+        theta = info["lam"][-m:] * (unit / scale)
+        theta[p] = 1 - theta.sum()
+        if theta[p] >= -1e-15:
+            break
+        p = int(theta.argmax())
+    return y * length, theta
+
+
+@lru_cache(maxsize=4)
+def _identity(n: int) -> Array:
+    return np.eye(n)
+
+
+@lru_cache(maxsize=64)
+def _filled(m: int) -> Array:
+    return np.full(m, -1e30)

@@ -1,0 +1,169 @@
+"""Problem (1): minimise φ = f + h, where f is known only through an oracle."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arguments import Array, nonnegative, number, reals, show, vector
+from .terms import Quadratic, Term
+
+
+class Point(NamedTuple):
+    """A point with what the oracle said there: f(x), g = f′(x) and φ(x)."""
+
+    x: Array
+    f: float
+    g: Array
+    phi: float
+
+
+class NotFinite(ValueError):
+    """The oracle returned NaN or infinity."""
+
+
+class Problem:
+    """The problem of minimising φ = f + h from a starting point.
+
+    Parameters
+    ----------
+    oracle : callable
+        ``oracle(x)`` returns the pair (f(x), f′(x)): the value of the convex function f and any
+        one of its subgradients. `x` is a flat float array.
+    x0 : float or array_like
+        The starting point, in dom h.
+    h : Quadratic, L1, Box, Ball or Prox, optional
+        The second term. By default h = 0.
+    M_f : float, optional
+        A bound on ‖f′(x)‖ over dom h, as in (A3).
+    x_star : array_like, optional
+        A minimiser; of several, the one nearest to `x0`.
+    phi_star : float, optional
+        The optimal value.
+    name : str, optional
+        A name for tables and figures.
+
+    Notes
+    -----
+    No method needs `M_f`, `x_star` or `phi_star`. They serve `stop.gap`, the bounds and `check`.
+
+    Examples
+    --------
+    >>> problem = Problem(lambda x: (abs(x), np.sign(x)), x0=3, h=Quadratic(2))
+    >>> problem.phi(problem.x0)
+    12.0
+    """
+
+    def __init__(
+        self,
+        oracle: Callable[[Any], Any],
+        x0: ArrayLike,
+        h: Term | None = None,
+        M_f: float | None = None,
+        x_star: ArrayLike | None = None,
+        phi_star: float | None = None,
+        name: str = "",
+    ) -> None:
+        if not callable(oracle):
+            raise TypeError(f"oracle must be a function that returns (f(x), f'(x)): {oracle!r}.")
+        if h is not None and not isinstance(h, Term):
+            raise TypeError(
+                f"h must be Quadratic, L1, Box, Ball or Prox, not {h!r}. "
+                "For a function of your own, use Prox(value, prox)."
+            )
+        self._oracle = oracle
+        self.x0 = vector("x0", x0)
+        self._scalar_start = np.ndim(x0) == 0
+        self.h: Term = Quadratic(0) if h is None else h
+        if self.h._size() not in (None, self.n):
+            raise ValueError(f"h has length {self.h._size()}, but x0 has length {self.n}.")
+        if self.h(self.x0) == math.inf:
+            raise ValueError(
+                f"x0 = {show(self.x0)} is outside dom h, for h = {self.h!r}. "
+                "Start inside it, for instance at h.prox(x0, 1)."
+            )
+        self.M_f = None if M_f is None else nonnegative("M_f", M_f)
+        self.x_star = None if x_star is None else vector("x_star", x_star, self.n)
+        self.phi_star = None if phi_star is None else number("phi_star", phi_star)
+        if self.phi_star is not None and not math.isfinite(self.phi_star):
+            raise ValueError(f"phi_star must be finite, not {self.phi_star}.")
+        self.name = str(name)
+
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self.x0.size
+
+    @property
+    def mu(self) -> float:
+        """The modulus μ of strong convexity of h."""
+        return self.h.mu
+
+    @property
+    def M_h(self) -> float:
+        """The Lipschitz constant of h on its domain, which may be infinite."""
+        return self.h.M_h(self.n)
+
+    @property
+    def d0(self) -> float | None:
+        """The distance d₀ from x₀ to `x_star`, or None if that is unknown."""
+        return None if self.x_star is None else math.dist(self.x0, self.x_star)
+
+    def oracle(self, x: ArrayLike) -> tuple[float, Array]:
+        """Return f(x) as a float and f′(x) as a new flat array."""
+        return self._ask(vector("x", x, self.n))
+
+    def phi(self, x: ArrayLike) -> float:
+        """Return φ(x) = f(x) + h(x), which is infinite outside dom h."""
+        point = vector("x", x, self.n)
+        h = self.h._value(point)
+        return h if h == math.inf else self._ask(point)[0] + h
+
+    def _ask(self, x: Array) -> tuple[float, Array]:
+        """Call the user's oracle on a copy of a clean `x`, and check its answer."""
+        try:
+            try:
+                answer = self._oracle(x.copy())
+            except TypeError:  # an oracle for a scalar start may be written with math.exp
+                if not self._scalar_start:
+                    raise
+                answer = self._oracle(float(x[0]))
+        except (OverflowError, FloatingPointError) as error:
+            raise NotFinite(f"The oracle overflowed at x = {show(x)} ({error}).") from error
+        if not isinstance(answer, tuple | list) or len(answer) != 2 or answer[1] is None:
+            raise TypeError(
+                "The oracle must return a pair, the value f(x) and a subgradient f'(x), "
+                f"but at x = {show(x)} it returned {answer!r:.200}."
+            )
+        f, g = answer[0], reals("The oracle's subgradient", answer[1])
+        if not isinstance(f, float):
+            f = reals("The oracle's value", f)
+            if f.size != 1:
+                raise ValueError(
+                    f"The oracle's value must be one number, but at x = {show(x)} it has shape "
+                    f"{f.shape}. Return the value first and the subgradient second."
+                )
+            f = f.item()
+        if g.shape != x.shape:
+            if g.size != x.size or g.squeeze().ndim > 1:
+                raise ValueError(
+                    f"The subgradient must have the length of x, {x.size}, but at x = {show(x)} "
+                    f"it has length {g.size} (shape {g.shape})."
+                )
+            g = g.ravel()
+        if not math.isfinite(f):
+            raise NotFinite(f"The oracle's value is not finite at x = {show(x)}: {_kind(f)}.")
+        if not np.isfinite(g).all():
+            raise NotFinite(
+                f"The oracle's subgradient is not finite at x = {show(x)}: {_kind(g)} in {show(g)}."
+            )
+        return float(f), g
+
+    def __repr__(self) -> str:
+        return f"Problem({self.name + ', ' if self.name else ''}n={self.n}, h={self.h!r})"
+
+
+def _kind(values: float | Array) -> str:
+    return "NaN" if np.isnan(values).any() else "infinity"

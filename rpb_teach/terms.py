@@ -1,0 +1,256 @@
+"""The term h of φ = f + h: a convex function that is known in full, through its value and prox."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arguments import Array, nonnegative, positive, reals, show, vector
+
+ROUNDING = 1e-12  # a point this near a set, relative to the set's size, counts as inside
+
+
+class Term(ABC):
+    """A closed convex function h.
+
+    Attributes
+    ----------
+    mu : float
+        The modulus μ of strong convexity, as in (A3).
+    """
+
+    mu: float
+
+    def __call__(self, x: ArrayLike) -> float:
+        """Return h(x), which is infinite outside dom h."""
+        return self._value(np.atleast_1d(np.asarray(x, dtype=float)))
+
+    def prox(self, x: ArrayLike, stepsize: float) -> Array:
+        """Return the u that minimises h(u) + ‖u − x‖²/(2·stepsize)."""
+        return self._prox(np.atleast_1d(reals("x", x)), positive("stepsize", stepsize))
+
+    @abstractmethod
+    def M_h(self, n: int) -> float:
+        """Return the Lipschitz constant (A4) of h on its domain in ℝⁿ, which may be infinite."""
+
+    def support(self, v: Array) -> float:
+        """Return sup ⟨v, x⟩ over dom h, or infinity where no bound is known."""
+        return math.inf if np.any(v) else 0.0
+
+    @abstractmethod
+    def _value(self, x: Array) -> float: ...
+
+    @abstractmethod
+    def _prox(self, x: Array, stepsize: float) -> Array: ...
+
+    def _size(self) -> int | None:
+        """The number of variables that the term was written for, if it is not just any."""
+        return None
+
+    def _quadratic(self, x: Array) -> float:
+        return 0.5 * self.mu * float(x.dot(x)) if self.mu else 0.0
+
+
+class Quadratic(Term):
+    """h(x) = (μ/2)‖x‖².
+
+    Parameters
+    ----------
+    mu : float
+        μ ≥ 0. With μ = 0 this is h = 0.
+    """
+
+    def __init__(self, mu: float) -> None:
+        self.mu = nonnegative("mu", mu)
+
+    def M_h(self, n: int) -> float:
+        return math.inf if self.mu else 0.0
+
+    def _value(self, x: Array) -> float:
+        return self._quadratic(x)
+
+    def _prox(self, x: Array, stepsize: float) -> Array:
+        return x / (1 + stepsize * self.mu) if self.mu else x
+
+    def __repr__(self) -> str:
+        return f"Quadratic(mu={self.mu:g})"
+
+
+class L1(Term):
+    """h(x) = Σ weight·|xᵢ| + (μ/2)‖x‖².
+
+    Parameters
+    ----------
+    weight : float or array_like
+        One non-negative weight, or one for each coordinate.
+    mu : float, optional
+        μ ≥ 0.
+    """
+
+    def __init__(self, weight: ArrayLike, mu: float = 0) -> None:
+        weights = vector("weight", weight)
+        if (weights < 0).any():
+            raise ValueError(f"weight must be non-negative, not {_brief(weights)}.")
+        self.weight: float | Array = weights if weights.size > 1 else float(weights[0])
+        self.mu = nonnegative("mu", mu)
+
+    def M_h(self, n: int) -> float:
+        return math.inf if self.mu else float(np.linalg.norm(np.broadcast_to(self.weight, n)))
+
+    def _value(self, x: Array) -> float:
+        return float((self.weight * np.abs(x)).sum()) + self._quadratic(x)
+
+    def _prox(self, x: Array, stepsize: float) -> Array:
+        reach = stepsize * self.weight
+        return (x - np.clip(x, -reach, reach)) / (1 + stepsize * self.mu)
+
+    def _size(self) -> int | None:
+        return np.size(self.weight) if np.ndim(self.weight) else None
+
+    def __repr__(self) -> str:
+        return f"L1(weight={_brief(self.weight)}, mu={self.mu:g})"
+
+
+class Box(Term):
+    """h(x) = (μ/2)‖x‖² where lower ≤ x ≤ upper, and +∞ elsewhere.
+
+    Parameters
+    ----------
+    lower, upper : float or array_like
+        One bound for all coordinates, or one for each. A side may be infinite.
+    mu : float, optional
+        μ ≥ 0.
+    """
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike, mu: float = 0) -> None:
+        low, high = np.squeeze(reals("lower", lower)), np.squeeze(reals("upper", upper))
+        if max(low.ndim, high.ndim) > 1 or (low.ndim and high.ndim and low.size != high.size):
+            raise ValueError(
+                "lower and upper must be numbers, or vectors of one length; "
+                f"their shapes are {low.shape} and {high.shape}."
+            )
+        if np.isnan(low).any() or np.isnan(high).any():
+            raise ValueError("A bound of the box is NaN. For no bound, use -np.inf or np.inf.")
+        if np.any((low > high) | (low == math.inf) | (high == -math.inf)):
+            raise ValueError(
+                f"The box is empty: no point lies between lower = {_brief(low)} "
+                f"and upper = {_brief(high)}."
+            )
+        self.lower, self.upper = (side.copy() for side in np.broadcast_arrays(low, high))
+        self.mu = nonnegative("mu", mu)
+        self._floor = self.lower - ROUNDING * np.abs(self.lower)
+        self._ceiling = self.upper + ROUNDING * np.abs(self.upper)
+
+    def M_h(self, n: int) -> float:
+        corner = np.broadcast_to(np.maximum(np.abs(self.lower), np.abs(self.upper)), n)
+        return self.mu * float(np.linalg.norm(corner)) if self.mu else 0.0
+
+    def support(self, v: Array) -> float:
+        return float(np.dot(v, np.where(v > 0, self.upper, np.where(v < 0, self.lower, 0.0))))
+
+    def _value(self, x: Array) -> float:
+        inside = ((self._floor <= x) & (x <= self._ceiling)).all()
+        return self._quadratic(x) if inside else math.inf
+
+    def _prox(self, x: Array, stepsize: float) -> Array:
+        return np.minimum(np.maximum(x / (1 + stepsize * self.mu), self.lower), self.upper)
+
+    def _size(self) -> int | None:
+        return self.lower.size if self.lower.ndim else None
+
+    def __repr__(self) -> str:
+        return f"Box(lower={_brief(self.lower)}, upper={_brief(self.upper)}, mu={self.mu:g})"
+
+
+class Ball(Term):
+    """h(x) = (μ/2)‖x‖² where ‖x‖ ≤ radius, and +∞ elsewhere.
+
+    Parameters
+    ----------
+    radius : float
+        The radius, which is positive. The ball's centre is the origin.
+    mu : float, optional
+        μ ≥ 0.
+    """
+
+    def __init__(self, radius: float, mu: float = 0) -> None:
+        self.radius = positive("radius", radius)
+        self.mu = nonnegative("mu", mu)
+
+    def M_h(self, n: int) -> float:
+        return self.mu * self.radius
+
+    def support(self, v: Array) -> float:
+        return self.radius * math.hypot(*v)
+
+    def _value(self, x: Array) -> float:
+        inside = math.hypot(*x) <= self.radius * (1 + ROUNDING)
+        return self._quadratic(x) if inside else math.inf
+
+    def _prox(self, x: Array, stepsize: float) -> Array:
+        return x / max(1 + stepsize * self.mu, math.hypot(*x) / self.radius)
+
+    def __repr__(self) -> str:
+        return f"Ball(radius={self.radius:g}, mu={self.mu:g})"
+
+
+class Prox(Term):
+    """Any closed convex h, given by two functions.
+
+    Parameters
+    ----------
+    value : callable
+        ``value(x)`` returns h(x), or ``np.inf`` outside dom h.
+    prox : callable
+        ``prox(x, stepsize)`` returns the u that minimises h(u) + ‖u − x‖²/(2·stepsize).
+    mu : float, optional
+        Declares that this h is μ-strongly convex. Nothing is added to `value`.
+    M_h : float, optional
+        Declares that h is M_h-Lipschitz on its domain.
+    """
+
+    def __init__(
+        self,
+        value: Callable[[Array], Any],
+        prox: Callable[[Array, float], Any],
+        mu: float = 0,
+        M_h: float = math.inf,
+    ) -> None:
+        for name, function in ("value", value), ("prox", prox):
+            if not callable(function):
+                raise TypeError(f"{name} must be a function, not {function!r}.")
+        self._user_value, self._user_prox = value, prox
+        self.mu = nonnegative("mu", mu)
+        self._M_h = nonnegative("M_h", M_h, allow_inf=True)
+
+    def M_h(self, n: int) -> float:
+        return self._M_h
+
+    def _value(self, x: Array) -> float:
+        value = reals("The result of value(x)", self._user_value(x.copy()))
+        if value.size != 1 or not value.item() > -math.inf:
+            raise ValueError(
+                f"value(x) must return one number or np.inf, but gave {show(value.ravel())} "
+                f"at x = {show(x)}."
+            )
+        return value.item()
+
+    def _prox(self, x: Array, stepsize: float) -> Array:
+        u = reals("The result of prox(x, stepsize)", self._user_prox(x.copy(), stepsize)).ravel()
+        if u.size != x.size or (not np.isfinite(u).all() and np.isfinite(x).all()):
+            raise ValueError(
+                f"prox(x, stepsize) must return a finite vector of length {x.size}, "
+                f"but gave {show(u)} at x = {show(x)}."
+            )
+        return u
+
+    def __repr__(self) -> str:
+        return f"Prox(value, prox, mu={self.mu:g})"
+
+
+def _brief(values: float | Array) -> str:
+    array = np.atleast_1d(values)
+    return show(array) if array.size > 1 else f"{array[0]:g}"

@@ -1,0 +1,37 @@
+"""Named problems: small ones to draw, the paper's hard instances, and a standard set."""
+
+from .collection import (
+    cb2,
+    cb3,
+    dem,
+    goffin,
+    lq,
+    maxl,
+    maxquad,
+    mifflin1,
+    mxhilb,
+    ql,
+    standard,
+)
+from .hard import HardInstance, hard_instance, lower_bound_instance
+from .small import absolute_value, kinked_bowl, kinked_valley
+
+__all__ = [
+    "HardInstance",
+    "absolute_value",
+    "cb2",
+    "cb3",
+    "dem",
+    "goffin",
+    "hard_instance",
+    "kinked_bowl",
+    "kinked_valley",
+    "lower_bound_instance",
+    "lq",
+    "maxl",
+    "maxquad",
+    "mifflin1",
+    "mxhilb",
+    "ql",
+    "standard",
+]

@@ -1,0 +1,134 @@
+"""`check`: decide which claims apply to a run, and judge those that do."""
+
+import math
+
+import numpy as np
+
+from ..arguments import nonnegative
+from ..methods.run import Run
+from .claims import SECTIONS
+from .claims.base import AtMost, Claim, Untested
+from .report import FAILED, HELD, NOT_APPLICABLE, Report, Row
+from .trace import ROUNDING, Trace
+
+_NOT_RPB = {
+    "subgradient": "This run is CS-CS, which has no test (11).",
+    "descent_bundle": "This run uses the descent test (15) in place of (11).",
+    "kelley": "This run is Kelley's method, which has no prox term.",
+    "minimize": "This run changes λ and δ as it goes.",
+    "aggregate": "This run aggregates cuts, which the bundle rule (13) does not allow.",
+}
+
+
+def check(run: Run, *, accuracy: float | None = None) -> Report:
+    """Test the paper's claims on a run of RPB.
+
+    Parameters
+    ----------
+    run : Run
+        From `rpb_teach.rpb`, or from `rpb_teach.record` for an implementation of your own.
+    accuracy : float, optional
+        The absolute error allowed in m_j, on top of rounding and the recorded duality gap.
+        For a record of your own, the default is 1e-7 times the fall from φ(x₀) to m₁ or to the
+        lowest φ(x_j), but at most δ/1000. Raise it if your solver for (3) is rougher than that.
+
+    Returns
+    -------
+    Report
+        A row for each claim: whether it held, how tight it came and at which iteration.
+        ``report.ok`` says that no claim failed. A claim whose hypothesis or constant is
+        missing, or that the run is too short to test, is not applicable.
+
+    Examples
+    --------
+    >>> import rpb_teach as rt
+    >>> report = rt.check(rt.rpb(rt.problems.absolute_value(), lam=3, delta=0.1, max_iter=3))
+    >>> report.ok, report["Lemma 4.5(a)"].status
+    (True, 'held')
+    """
+    if not isinstance(run, Run):
+        raise TypeError(
+            f"check needs a run, not {type(run).__name__}. Pass the result of rt.rpb, or turn "
+            "your own steps into a run with rt.record(problem, lam, delta, steps)."
+        )
+    if accuracy is not None:
+        accuracy = nonnegative("accuracy", accuracy)
+    claims = [(section.title, claim) for section in SECTIONS for claim in section.claims]
+
+    if run.method != "rpb" or run.lam is None or run.delta is None:
+        reason = _NOT_RPB.get(run.method, "This run is not RPB.")
+        reason += " The claims are about RPB with constant λ and δ."
+    elif len(run.steps) == 0:
+        reason = "The run has no iterations."
+    else:
+        with np.errstate(all="ignore"):  # a value that is not finite fails its claim
+            trace = Trace(run, run.lam, run.delta, accuracy)
+            rows = [_judge(section, claim, trace) for section, claim in claims]
+        name = f"{run.problem.name}; " if run.problem.name else ""
+        return Report(rows, f"{name}λ = {run.lam:.3g}, δ = {run.delta:.3g}")
+    rows = [Row(c.name, c.formula, section, NOT_APPLICABLE, reason) for section, c in claims]
+    return Report(rows, run.problem.name)
+
+
+def _unmet(need: str, r: Trace) -> str:
+    """Say why the run does not meet this need, or return "" if it does."""
+    problem = r.problem
+    met, reason = {
+        "M_f": (problem.M_f is not None, "The problem has no M_f."),
+        "M_h": (problem.M_h < math.inf, "M_h = ∞, so the bound says nothing."),
+        "x_star": (problem.x_star is not None, "The problem has no x_star."),
+        "d": (problem.x_star is not None, "The problem has no x_star."),
+        "phi_star": (r.phi_star is not None, "The problem has no phi_star."),
+        "serious": (r.serious.any(), "The run has no serious step."),
+        "two_in_a_cycle": (r.age.max() >= 2, "No cycle has two iterations."),
+        "four_in_a_cycle": (r.age.max() >= 4, "No cycle has four iterations."),
+        "section_6": (
+            problem.mu == 0 and problem.M_h < math.inf,
+            "Section 6 assumes μ = 0." if problem.mu > 0 else "Section 6 assumes M_h < ∞.",
+        ),
+    }[need]
+    return "" if met else reason
+
+
+def _judge(section: str, claim: Claim, trace: Trace) -> Row:
+    row = (claim.name, claim.formula, section)
+    unmet = {need: reason for need in claim.needs if (reason := _unmet(need, trace))}
+    reasons = list(unmet.values())
+    if unmet.keys() - {"d"}:  # without d, the branch λM can still refute the claim
+        return Row(*row, NOT_APPLICABLE, reasons[0])
+
+    findings = list(claim.test(trace))
+    reasons += [finding.reason for finding in findings if isinstance(finding, Untested)]
+    j, left, right, slack = np.hstack([_table(f) for f in findings if isinstance(f, AtMost)])
+    slack = np.nan_to_num(slack + 10 * ROUNDING * abs(right), posinf=0)
+    finite = np.isfinite(left) & ~np.isnan(right)
+    broken = ~finite | (left > right + slack)
+
+    if broken.any():
+        first = j[broken].min()
+        reason = f"It first fails at j = {first:.0f}."
+        if not finite[j == first].all():
+            reason += " A point is outside dom h, or m_j or t_j is not a number."
+        measured = broken & finite & (right > slack)
+        tightness, at = _tightest(j[measured], left[measured] / right[measured])
+        return Row(*row, FAILED, reason, tightness, int(first) if at is None else at)
+    if reasons:
+        return Row(*row, NOT_APPLICABLE, reasons[0])
+
+    # A ratio means something only where its denominator stands clear of the noise.
+    measured = right > 10 * slack
+    ratio = np.where(left > slack, np.minimum(left / right, 1), 0)
+    return Row(*row, HELD, "", *_tightest(j[measured], ratio[measured]))
+
+
+def _table(comparison: AtMost) -> np.ndarray:
+    """Return the rows j, left, right and slack, with a column for each iteration compared."""
+    *columns, where = np.broadcast_arrays(*map(np.atleast_1d, comparison))
+    return np.array(columns, dtype=float)[:, where]
+
+
+def _tightest(j: np.ndarray, ratio: np.ndarray) -> tuple[float | None, int | None]:
+    """Return the largest ratio, and the first j within 0.1% of it: rounding breaks no tie."""
+    if len(j) == 0:
+        return None, None
+    return float(ratio.max()), int(j[ratio >= 0.999 * ratio.max()].min())

@@ -1,0 +1,115 @@
+"""The result of `check`: a row for each claim."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from .table import html_table, text_table
+
+HELD, FAILED, NOT_APPLICABLE = "held", "failed", "not applicable"
+
+
+@dataclass(frozen=True, repr=False)
+class Row:
+    """One claim of the paper, as it fared on one run.
+
+    Attributes
+    ----------
+    name : str
+        The paper's number, such as "Lemma 4.5(a)".
+    formula : str
+        The claim, in plain text.
+    section : str
+        The heading that the row stands under.
+    status : str
+        "held", "failed" or "not applicable".
+    reason : str
+        Why the claim does not apply, or where it first failed. Empty if it held.
+    tightness : float or None
+        The largest ratio of left side to right side: 1 is equality, and more is a failure.
+        None for a definition, and where the right side is no larger than its error.
+    iteration : int or None
+        The first j at which the ratio comes within 0.1% of the tightness. For a failed claim
+        with no ratio, the first j at which it fails.
+    """
+
+    name: str
+    formula: str
+    section: str
+    status: str
+    reason: str = ""
+    tightness: float | None = None
+    iteration: int | None = None
+
+    def __repr__(self) -> str:
+        return repr(Report([self]))
+
+    def _repr_html_(self) -> str:
+        return Report([self])._repr_html_()
+
+
+class Report:
+    """The paper's claims, tested on one run. It shows itself as a table.
+
+    Iterate over it for its rows, or index it by position or by name, as in
+    ``report["Lemma 4.5(a)"]``. Its truth value is `ok`.
+    """
+
+    def __init__(self, rows: Iterable[Row], subject: str = "") -> None:
+        self._rows = {row.name: row for row in rows}
+        self._subject = subject
+
+    @property
+    def ok(self) -> bool:
+        """Whether no claim that applies failed."""
+        return not self.failed
+
+    @property
+    def failed(self) -> list[str]:
+        """The names of the claims that failed."""
+        return [row.name for row in self if row.status == FAILED]
+
+    def only(self, *names: str) -> "Report":
+        """Return a shorter report, of the rows whose name or section starts with one of these.
+
+        For example, ``report.only("Lemma 4.5", "Certificates")``.
+        """
+        for name in names:
+            if not any(row.name.startswith(name) or row.section.startswith(name) for row in self):
+                raise ValueError(self._unknown(name))
+        rows = [row for row in self if row.name.startswith(names) or row.section.startswith(names)]
+        return Report(rows, self._subject)
+
+    def __getitem__(self, key: str | int) -> Row:
+        if not isinstance(key, str):
+            return list(self)[key]
+        if key not in self._rows:
+            raise KeyError(self._unknown(key))
+        return self._rows[key]
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._rows.values())
+
+    def __contains__(self, item: object) -> bool:
+        return item in self._rows or item in self._rows.values()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def _unknown(self, name: str) -> str:
+        return f"No claim is called {name!r}. The names are {', '.join(self._rows)}."
+
+    def _summary(self) -> str:
+        statuses = [row.status for row in self]
+        if set(statuses) <= {NOT_APPLICABLE}:
+            return "Nothing was tested"
+        counts = [(statuses.count(status), status) for status in (FAILED, HELD, NOT_APPLICABLE)]
+        return ", ".join(f"{count} {status}" for count, status in counts if count)
+
+    def __repr__(self) -> str:
+        return text_table(list(self), self._summary(), self._subject)
+
+    def _repr_html_(self) -> str:
+        return html_table(list(self), self._summary(), self._subject)

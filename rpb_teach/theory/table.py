@@ -1,0 +1,148 @@
+"""A report as plain text and as HTML.
+
+Formulas are typeset with plain HTML, so they look the same with or without MathJax. Colours are
+mixed with the page's own text colour, so one table serves light and dark themes.
+"""
+
+import html
+import itertools
+import re
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .report import Row
+
+_MARKS = {"held": "✓ held", "failed": "✗ failed"}
+
+_KEY = (
+    "Tightness is the largest ratio of left side to right side, so 1 is equality. "
+    "Each cycle runs from ℓ₀ + 1 to ℓ₁, d = ‖x_{ℓ₀} − x*‖ and M = M_f + M_h."
+)
+
+_STYLE = """
+& {--faint: color-mix(in srgb, currentColor 68%, transparent); --rule: #8884;
+   font-size: 13px; line-height: 1.35; max-width: 860px; overflow-x: auto; padding: 4px 0}
+& p {margin: 4px 0; text-align: left}
+& table {border-collapse: collapse; table-layout: auto; width: 100%; margin: 0; border: 0;
+   font-size: inherit; color: inherit}
+& table tr, & table tr:nth-child(n), & table tr:hover {background: none; border: 0}
+& table td, & table th {text-align: left; vertical-align: baseline; padding: 2px 14px 2px 0;
+   border: 0; background: none; color: inherit; max-width: none; white-space: nowrap;
+   font-weight: 400; line-height: inherit}
+& table thead th {color: var(--faint); font-size: 12px}
+& table th.group {font-weight: 600; padding-top: 9px; border-bottom: 1px solid var(--rule)}
+& table tr.failed {background: #d55e001f}
+& table .claim {white-space: normal; min-width: 20em}
+& table td.note {white-space: normal; font-size: 12px}
+& table td.at, & table th.at {text-align: right; padding-right: 4px}
+& .formula {font-family: "STIX Two Text", Cambria, "Times New Roman", "Liberation Serif", serif;
+   font-size: 15.5px}
+& sub, & sup {font-size: 72%; line-height: 0}
+& .held b {color: color-mix(in srgb, #009e73 72%, currentColor); font-weight: 600}
+& .failed b {color: color-mix(in srgb, #e25500 80%, currentColor)}
+& table tr.skipped, & .aside {color: var(--faint)}
+& p.aside {font-size: 12px; margin-top: 8px}
+& p.aside .formula {font: inherit}
+& .bar {display: inline-block; width: 48px; height: 6px; margin: 0 7px 1px 0; border-radius: 3px;
+   background: linear-gradient(to right, var(--fill) var(--share), var(--rule) var(--share))}
+& .held {--fill: #009e73}
+& .failed {--fill: #e25500}
+"""
+_STYLE = " ".join(_STYLE.replace("&", "div.rpb-check.rpb-check").split())
+
+
+def _digits(ratio: float | None) -> str:
+    """Return two digits. Rounding to four first settles ties such as 0.125 on every machine."""
+    if ratio is None:
+        return ""
+    ratio = float(f"{ratio:.4g}")
+    if 1 < ratio < 1.05:
+        return "> 1"
+    return f"{ratio:.1e}" if 0 < ratio < 1e-3 else f"{ratio:.2g}"
+
+
+def _shared_reason(rows: list["Row"]) -> str:
+    """Return the reason why nothing applies, if it is the same for every row."""
+    reasons = {(row.status, row.reason) for row in rows}
+    return rows[0].reason if len(reasons) == 1 and rows[0].status not in _MARKS else ""
+
+
+def text_table(rows: list["Row"], summary: str, subject: str) -> str:
+    """Return the report for a terminal."""
+    lines = [f"{summary} ({subject})" if subject else summary]
+    if len(rows) > 1 and (reason := _shared_reason(rows)):
+        return f"{lines[0]}\n{reason}"
+    lines.append(f"{'':<20}{'result':<16}{'tightness':<11}{'at j':<7}claim")
+    for row in rows:
+        at = "" if row.iteration is None else row.iteration
+        first, *rest = row.formula.split("\n")
+        lines.append(f"{row.name:<20}{row.status:<16}{_digits(row.tightness):<11}{at:<7}{first}")
+        lines += [" " * 54 + line for line in rest]
+        if row.reason:
+            lines.append(" " * 20 + row.reason)
+    return "\n".join(lines)
+
+
+def html_table(rows: list["Row"], summary: str, subject: str) -> str:
+    """Return the report for a notebook or a web page."""
+    aside = f' <span class="aside">· {_text(subject)}</span>' if subject else ""
+    parts = [f"<p><b>{summary}</b>{aside}</p>"]
+    if len(rows) > 1 and (reason := _shared_reason(rows)):
+        parts.append(f"<p>{_text(reason)}</p>")
+    else:
+        parts.append(
+            '<table><thead><tr><th></th><th scope="col">claim</th><th scope="col">result</th>'
+            '<th scope="col">tightness</th><th scope="col" class="at">at <i>j</i></th></tr></thead>'
+        )
+        for section, group in itertools.groupby(rows, key=lambda row: row.section):
+            parts.append(f'<tbody><tr><th colspan="5" class="group">{_text(section)}</th></tr>')
+            parts += [*map(_html_row, group), "</tbody>"]
+        parts.append(f'</table><p class="aside">{_typeset(_KEY)}</p>')
+    return "\n".join([f'<div class="rpb-check"><style>{_STYLE}</style>', *parts, "</div>"])
+
+
+def _html_row(row: "Row") -> str:
+    cells = f'<th scope="row">{_text(row.name)}</th><td class="claim">{_typeset(row.formula)}</td>'
+    if row.status not in _MARKS:
+        note = f"Not applicable. {_text(row.reason)}".replace("M_f", "M<sub>f</sub>")
+        note = note.replace("M_h", "M<sub>h</sub>")
+        return f'<tr class="skipped">{cells}<td colspan="3" class="note">{note}</td></tr>'
+
+    bar = ""
+    if row.tightness is not None:
+        share = 100 * min(1.0, float(_digits(row.tightness).lstrip("> ")))
+        bar = f'<span class="bar" style="--share: {share:.0f}%"></span>'
+    cells += (
+        f"<td><b>{_MARKS[row.status]}</b></td><td>{bar}{_text(_digits(row.tightness))}</td>"
+        f'<td class="at">{"" if row.iteration is None else row.iteration}</td>'
+    )
+    result = f'<tr class="{row.status}">{cells}</tr>'
+    if row.reason and row.reason != f"It first fails at j = {row.iteration}.":
+        note = f'<td></td><td colspan="4" class="note">{_text(row.reason)}</td>'
+        result += f'<tr class="{row.status}">{note}</tr>'
+    return result
+
+
+def _text(text: str) -> str:
+    """Escape text for HTML. A tag around each $ and backslash keeps MathJax off it too."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+
+
+# A subscript or superscript, a word or a lone letter with its accent, or any other character.
+_TOKEN = re.compile(r"([_^])(?:\{(.*?)\}|(.))|([A-Za-z'α-ωℓẑ\u0302-\u0304]+)|(.)", re.DOTALL)
+_WORD = re.compile(r"[A-Z]?[a-z']{2,}")
+
+
+def _typeset(formula: str) -> str:
+    """Turn a formula's plain text into HTML, with symbols in italics and words upright."""
+
+    def convert(token: re.Match[str]) -> str:
+        mark, group, single, letters, other = token.groups()
+        if mark:
+            tag = "sub" if mark == "_" else "sup"
+            return f"<{tag}>{_TOKEN.sub(convert, group or single)}</{tag}>"
+        if letters:
+            return letters if _WORD.fullmatch(letters) else f"<i>{letters}</i>"
+        return "<br>" if other == "\n" else html.escape(other)
+
+    return f'<span class="formula">{_TOKEN.sub(convert, formula)}</span>'

@@ -1,0 +1,141 @@
+"""A run of RPB as arrays in the paper's symbols, each with the error that it may carry.
+
+Only x_j, x̃_j, the centre, m_j, t_j, the kind of step and the duality gap are read from the
+record. Every value of φ comes from a fresh call to the problem.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arguments import Array
+from ..methods.run import Run
+from .bounds import lam_tilde
+
+#: The relative error allowed in a computed number: a few hundred roundings.
+ROUNDING = 1e-13
+
+
+def norm(vectors: Array) -> Array:
+    """Return the length of each row."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+class Points(NamedTuple):
+    """Points, one a row, with φ, the rounding error in φ, and ‖f′‖ at each."""
+
+    x: Array
+    phi: Array
+    error: Array
+    slope: Array
+
+    def at(self, index: Any) -> "Points":
+        """Select rows."""
+        return Points(*(column[index] for column in self))
+
+
+class Trace:
+    """The quantities that the paper's claims speak of.
+
+    Arrays over iterations hold j = 1, 2, … and arrays over serious steps hold k = 1, 2, …,
+    except `iterates`, `z` and `z_hat`, which start at index 0 as in the paper.
+    """
+
+    def __init__(self, run: Run, lam: float, delta: float, accuracy: float | None) -> None:
+        problem, steps = run.problem, run.steps
+        self.problem, self.lam, self.delta = problem, lam, delta
+        self.lam_tilde = lam_tilde(lam, problem.mu)
+        self.M_f: Any = problem.M_f  # None if unknown, like phi_star below
+        self.constants = {"lam": lam, "M_f": problem.M_f, "M_h": problem.M_h, "mu": problem.mu}
+        self._values: dict[bytes, tuple[float, float, float]] = {}
+
+        # Iterations.
+        self.j = np.arange(1, len(steps) + 1)
+        self.iterates = self.evaluate([problem.x0, *(step.x for step in steps)])
+        self.x = self.iterates.at(slice(1, None))
+        self.x_tilde = self.evaluate([step.x_tilde for step in steps])
+        self.center = self.evaluate([step.center for step in steps])
+        self.output = self.evaluate([run.x])
+        self.serious = np.array([step.serious for step in steps], dtype=bool)
+        self.m = np.array([step.m for step in steps], dtype=float)
+        self.recorded_t = np.array([step.t for step in steps], dtype=float)
+        self.t = self.phi_lam(self.x_tilde) - self.m
+        self.move = norm(np.diff(self.iterates.x, axis=0))  # ‖x_j − x_{j−1}‖
+
+        # Cycles: j lies in B(ℓ₀) and is the age-th iteration there.
+        self.j_k = self.j[self.serious]
+        self.k = np.arange(1, len(self.j_k) + 1)
+        self._cycle_edges = [0, *self.j_k, len(steps)]
+        self.ell0 = np.r_[0, self.j_k][np.cumsum(self.serious) - self.serious]
+        self.age = self.j - self.ell0
+
+        # Serious steps.
+        self.z = self.iterates.at(np.r_[0, self.j_k])
+        self.z_tilde = self.x_tilde.at(self.serious)
+        self.delta_k = self.z_tilde.phi - self.m[self.serious]
+        candidates = self.evaluate([problem.x0, *self.z_tilde.x])
+        lowest = np.minimum.accumulate(candidates.phi)
+        improved = np.r_[True, lowest[1:] < lowest[:-1]]
+        self.z_hat = candidates.at(np.flatnonzero(improved)[np.cumsum(improved) - 1])
+
+        # Facts about the solution. Without x*, d = ∞ switches off the branches that need it.
+        best = self.iterates.x[np.argmin(self.iterates.phi)]
+        self.phi_star: Any = problem.phi_star
+        self.d: Any = np.full(len(steps), math.inf)  # d_ℓ₀ at each iteration
+        self.landmarks = self.evaluate([problem.x0, best])
+        if problem.x_star is not None:
+            self.d = norm(self.iterates.x[self.ell0] - problem.x_star)
+            self.landmarks = self.evaluate([problem.x0, best, problem.x_star])
+            if self.phi_star is None and math.isfinite(self.landmarks.phi[-1]):
+                self.phi_star = self.landmarks.phi[-1]
+
+        self.error, self.x_error = self._errors([abs(step.gap) for step in steps], accuracy)
+        self.cycle_error = 2 * self.along_cycles(np.maximum, self.error)  # over the cycle so far
+
+    def evaluate(self, points: list[Array]) -> Points:
+        """Ask the problem about these points, once for each distinct point."""
+        x = np.array(points, dtype=float)
+        for row in x:
+            if (key := row.tobytes()) not in self._values:
+                self._values[key] = self._evaluate(row)
+        return Points(x, *np.array([self._values[row.tobytes()] for row in x]).T)
+
+    def _evaluate(self, x: Array) -> tuple[float, float, float]:
+        h = self.problem.h(x)
+        if not math.isfinite(h):  # the oracle need not answer outside dom h
+            return math.inf, 0.0, 0.0
+        f, g = self.problem.oracle(x)
+        slope = math.hypot(*g) if np.abs(g).max() > 1e150 else math.sqrt(g @ g)
+        return f + h, ROUNDING * (abs(f) + abs(h) + 10 * slope * math.sqrt(x @ x)), slope
+
+    def phi_lam(self, u: Points) -> Array:
+        """Return φ^λ(u) about each iteration's centre, (9), for one u or one u an iteration."""
+        return u.phi + norm(u.x - self.center.x) ** 2 / (2 * self.lam)
+
+    def along_cycles(self, extreme: np.ufunc, values: Array, backwards: bool = False) -> Array:
+        """Return the running minimum or maximum of values, restarted in every cycle."""
+        result, direction = values.copy(), -1 if backwards else 1
+        for start, end in zip(self._cycle_edges, self._cycle_edges[1:], strict=False):
+            if end - start > 1:
+                cycle = result[start:end][::direction]
+                cycle[:] = extreme.accumulate(cycle)
+        return result
+
+    def _errors(self, gaps: list[float], accuracy: float | None) -> tuple[Array, Array]:
+        """Return how far m_j and t_j, and how far x_j, may be from their exact values."""
+        # Where the gap was not measured, allow for an ordinary solver at its default tolerance.
+        fall = self.iterates.phi[0] - np.fmin(self.m[0], self.iterates.phi.min())
+        share = np.where(np.isfinite(gaps), 1e-13, 1e-7)
+        solver = np.minimum(share * fall, 1e-3 * self.delta) if accuracy is None else accuracy
+
+        # A cut taken far away is rounded at that distance, however near the centre it is used.
+        reach = np.maximum.accumulate(norm(self.iterates.x))[1:]
+        pull = norm(self.x.x - self.center.x) / self.lam
+        slope = np.maximum(np.maximum(self.center.slope, self.x_tilde.slope), pull)
+        rounding = self.center.error + self.x_tilde.error + ROUNDING * (abs(self.m) + slope * reach)
+        error = solver + 1e-12 * self.delta + np.nan_to_num([rounding, gaps], posinf=0).sum(axis=0)
+
+        # Subproblem (3) is (1/λ̃)-strongly convex, so its value's error bounds its solution's.
+        x_rounding = ROUNDING * (norm(self.x.x) + self.lam_tilde * slope)
+        return error, np.sqrt(2 * self.lam_tilde * error) + x_rounding

@@ -1,0 +1,18 @@
+"""From scenes to pictures: the theme, the layout, two renderers and the Explorer."""
+
+from rpb_teach.display.clicks import Clicks
+from rpb_teach.display.controls import Choice, ListSlider, LogSlider, Slider, Step, Toggle
+from rpb_teach.display.explorer import Explorer
+from rpb_teach.display.mode import use
+
+__all__ = [
+    "Choice",
+    "Clicks",
+    "Explorer",
+    "ListSlider",
+    "LogSlider",
+    "Slider",
+    "Step",
+    "Toggle",
+    "use",
+]

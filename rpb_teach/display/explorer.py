@@ -1,0 +1,140 @@
+"""The Explorer: a scene function, and the controls that drive it."""
+
+import base64
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import ipywidgets as widgets
+
+from rpb_teach.display import export, matplotlib_renderer, mode, views
+from rpb_teach.display.controls import Control, Step
+from rpb_teach.display.theme import WIDTH
+from rpb_teach.scenes import NoAnswer, Scene, literal, plain
+
+
+class Explorer:
+    """A figure with controls. Show it by making it the last line of a cell.
+
+    Parameters
+    ----------
+    draw : callable
+        Takes one keyword argument for each control and returns a `Scene`, or raises `NoAnswer`.
+    controls : mapping from str to Control
+        The controls, in the order shown, under the names of the arguments of `draw`.
+    main : str, optional
+        The control that still works in an HTML export. By default, the first.
+
+    Attributes
+    ----------
+    controls : dict
+        The ipywidget of each control. Setting its ``value`` redraws at once.
+    scene : Scene
+        What is shown now, as plain data.
+    """
+
+    def __init__(
+        self, draw: Callable[..., Scene], controls: Mapping[str, Control], main: str | None = None
+    ) -> None:
+        self._draw, self._specs = draw, dict(controls)
+        self._main = next(iter(controls), "") if main is None else main
+        if self._main not in controls:
+            raise ValueError(f"main must name one of the controls {list(controls)}; got {main!r}")
+        steps = [name for name, control in controls.items() if isinstance(control, Step)]
+        if len(steps) > 1:
+            raise ValueError(f"an explorer has at most one Step control; got {steps}")
+        self._step = steps[0] if steps else None
+        self.controls: dict[str, Any] = {name: c.build(name) for name, c in controls.items()}
+        # The step that the reader last chose. A shorter run ends before it; a longer one returns.
+        self._wanted = self.controls[self._step].value if self._step else 0
+        self._views: dict[str, views.View] = {}
+        self._adjusting = False
+        self.scene = self._scene_at()
+        self._follow()
+        for widget in self.controls.values():
+            widget.observe(self._changed, "value")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the figure to a file, whose ending chooses the format.
+
+        ``.pdf``, ``.svg`` and ``.png`` hold the current view. ``.html`` is a page whose main slider
+        works with no kernel and no network. ``.gif`` plays a run through its iterations, or the
+        main slider from end to end where there is no step slider. The controls do not move.
+        """
+        export.save(self, path)
+
+    # State
+
+    def _values(self) -> dict[str, Any]:
+        return {name: spec.read(self.controls[name]) for name, spec in self._specs.items()}
+
+    def _scene_at(self, **changes: Any) -> Scene:
+        """Return the scene with some values changed, and move nothing."""
+        wanted = {self._step: self._wanted} if self._step else {}
+        try:
+            return self._draw(**(self._values() | wanted | changes))
+        except NoAnswer as reason:
+            return Scene([], str(reason))
+
+    def _settings(self, *leaving_out: str) -> str:
+        values = self._values()
+        said = [spec.say(values[n]) for n, spec in self._specs.items() if n not in leaving_out]
+        return "  ·  ".join(said)
+
+    def _changed(self, change: Any) -> None:
+        if self._adjusting:
+            return
+        if self._step and change["owner"] is self.controls[self._step]:
+            self._wanted = change["new"]
+        try:
+            self.scene = self._scene_at()
+            self._follow()
+            self._show()
+        except Exception as error:
+            # The reader gets a sentence in place of a stale figure; a test gets the exception.
+            self.scene = Scene([], f"This setting could not be drawn: {literal(error)}")
+            self._show()
+            raise
+
+    def _follow(self) -> None:
+        """Make the step slider end where the scene does."""
+        if self._step is None or self.scene.last_step is None:
+            return
+        slider, spec = self.controls[self._step], self._specs[self._step]
+        assert isinstance(spec, Step)
+        self._adjusting = True
+        try:
+            with slider.hold_sync():
+                slider.max = max(spec.low, min(spec.high, int(self.scene.last_step)))
+                slider.value = min(self._wanted, slider.max)
+        finally:
+            self._adjusting = False
+
+    def _show(self) -> None:
+        for view in self._views.values():
+            view.show(self.scene)
+
+    # Display
+
+    def _widget(self, renderer: str) -> widgets.Widget:
+        if renderer not in self._views:
+            self._views[renderer] = views.View(renderer, self._specs, self.controls, self.scene)
+        return self._views[renderer].box
+
+    def _still(self) -> bytes:
+        return matplotlib_renderer.to_png(matplotlib_renderer.render(self.scene, self._settings()))
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        renderer = mode.current()
+        if renderer == "html":
+            return {"text/html": export.fragment(self), "text/plain": repr(self)}, {}
+        view = {"version_major": 2, "version_minor": 0, "model_id": self._widget(renderer).model_id}
+        data = {
+            "application/vnd.jupyter.widget-view+json": view,
+            "image/png": base64.b64encode(self._still()).decode("ascii"),
+            "text/plain": repr(self),
+        }
+        return data, {"image/png": {"width": WIDTH, "alt": plain(self.scene.caption)}}
+
+    def __repr__(self) -> str:
+        return "<Explorer: run this cell to move its controls>"

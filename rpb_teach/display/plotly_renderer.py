@@ -1,0 +1,171 @@
+"""Draw a scene with plotly.js: traces and a layout as plain JSON, and text to lay over them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rpb_teach.display import theme
+from rpb_teach.display.drawing import Array, Cells, Dots, Fill, Frame, Line, Mesh, Shape, limits
+from rpb_teach.display.layout import lay_out
+from rpb_teach.display.ticks import ticks
+from rpb_teach.display.typeset import to_html
+from rpb_teach.scenes import Axis, Panel, Scene, plain
+
+Json = dict[str, Any]
+CLEAR = "#00000000"
+MARKERS_3D = {"circle", "square", "diamond", "cross", "x"}
+
+
+def render(scene: Scene) -> Json:
+    """Return what static/figure.js needs to show `scene`. "data" and "layout" are plotly's."""
+    drawing = lay_out(scene)
+    data: list[Json] = []
+    layout: Json = {
+        "width": theme.WIDTH,
+        "height": drawing.height,
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+        "font": {"family": f"{theme.FONT}, sans-serif", "color": theme.SLATE},
+        "showlegend": False,
+        "hovermode": False,
+        "uirevision": "keep the camera",
+    }
+    for i, frame in enumerate(drawing.frames):
+        n = str(i + 1) if i else ""
+        across = [frame.left / theme.WIDTH, frame.right / theme.WIDTH]
+        up = [1 - frame.bottom / drawing.height, 1 - frame.top / drawing.height]
+        if frame.panel and frame.panel.z:
+            layout["scene" + n] = {"domain": {"x": across, "y": up}} | _space(frame, frame.panel)
+            data += [_solid(shape, frame) | {"scene": "scene" + n} for shape in frame.shapes]
+            continue
+        fixed = {"visible": False, "fixedrange": True}
+        layout["xaxis" + n] = {"domain": across, "range": frame.xlim, "anchor": "y" + n} | fixed
+        layout["yaxis" + n] = {"domain": up, "range": frame.ylim, "anchor": "x" + n} | fixed
+        axes = {"xaxis": "x" + n, "yaxis": "y" + n}
+        data += [_flat(shape, frame) | axes for shape in frame.shapes if shape.x.size]
+    return {
+        "data": data,
+        "layout": layout,
+        "labels": [
+            {
+                "x": round(float(label.x), 1),
+                "y": round(float(label.y), 1),
+                "html": to_html(label.text),
+                "size": round(label.size, 1),
+                "color": label.color,
+                "align": label.align,
+                "turned": label.turned,
+                "halo": label.halo,
+            }
+            for label in drawing.labels
+            if label.text
+        ],
+        "panels": [[f.left, f.top, f.width, f.height] for f in drawing.frames[1:]],
+        "caption": to_html(scene.caption) if scene.panels else "",
+        "alt": plain(scene.caption),
+    }
+
+
+def _listed(values: Array | None, span: tuple[float, float]) -> Any:
+    """Return values as lists, rounded to a small fraction of a pixel, with null for NaN."""
+    assert values is not None
+    rounded = np.round(values, 4 - math.floor(math.log10(abs(span[1] - span[0]))))
+    return np.where(np.isfinite(rounded), rounded.astype(object), None).tolist()  # type: ignore[call-overload]
+
+
+def _flat(shape: Shape, frame: Frame) -> Json:
+    trace = {
+        "type": "scatter",
+        "x": _listed(shape.x, frame.xlim),
+        "y": _listed(shape.y, frame.ylim),
+    }
+    match shape:
+        case Line():
+            dash = ",".join(f"{length:g}px" for length in shape.dash) or "solid"
+            line = {"color": shape.color, "width": shape.width, "dash": dash, "simplify": False}
+            return trace | {"mode": "lines", "line": line}
+        case Fill():
+            return trace | {"mode": "none", "fill": "toself", "fillcolor": shape.color}
+        case Dots():
+            return trace | {"mode": "markers", "marker": _marker(shape), "cliponaxis": False}
+    assert isinstance(shape, Cells)
+    gap = 1 if frame.panel and max(shape.values.shape) <= 60 else 0
+    return trace | {
+        "type": "heatmap",
+        "z": _listed(shape.values, (0, 10)),
+        "zmin": 0,
+        "zmax": 1,
+        "xgap": gap,
+        "ygap": gap,
+        "colorscale": shape.ramp,
+        "showscale": False,
+    }
+
+
+def _marker(dots: Dots) -> Json:
+    edge = {"color": dots.edge, "width": dots.edge_width}
+    return {"symbol": dots.marker, "size": round(dots.size, 1), "color": dots.color, "line": edge}
+
+
+def _solid(shape: Shape, frame: Frame) -> Json:
+    assert isinstance(shape, Line | Dots | Mesh) and frame.panel and frame.panel.z
+    trace = {
+        "type": "scatter3d",
+        "x": _listed(shape.x, frame.xlim),
+        "y": _listed(shape.y, frame.ylim),
+        "z": _listed(shape.z, limits(frame.panel.z)),
+        "hoverinfo": "skip",
+    }
+    if isinstance(shape, Line):
+        dash = "dash" if shape.dash else "solid"
+        line = {"color": shape.color, "width": 2 * shape.width, "dash": dash}
+        return trace | {"mode": "lines", "line": line}
+    if isinstance(shape, Dots):
+        symbol = shape.marker if shape.marker in MARKERS_3D else "diamond"
+        marker = _marker(shape) | {"symbol": symbol, "size": round(0.62 * shape.size, 1)}
+        return trace | {"mode": "markers", "marker": marker}
+    return trace | {
+        "type": "surface",
+        "colorscale": [[0, shape.color], [1, shape.color]],
+        "showscale": False,
+        "opacity": min(shape.opacity, 0.8),
+        "lighting": {"ambient": 0.88, "diffuse": 0.3, "specular": 0.0, "fresnel": 0.0},
+        "lightposition": {"x": -2000, "y": 4000, "z": 3000},
+        "contours": {name: {"highlight": False} for name in "xyz"},
+    }
+
+
+def _space(frame: Frame, panel: Panel) -> Json:
+    def axis(spec: Axis) -> Json:
+        marks = ticks(spec, 3)
+        return {
+            "range": limits(spec),
+            "title": {"text": to_html(spec.label), "font": {"size": theme.LABEL}},
+            "tickvals": [at for at, _ in marks],
+            "ticktext": [to_html(text) for _, text in marks],
+            "tickfont": {"size": theme.TICK - 1.5},
+            "tickangle": 0,
+            "gridcolor": theme.AXIS,
+            "zeroline": False,
+            "showspikes": False,
+        }
+
+    assert panel.z is not None
+    azimuth, elevation = np.radians(panel.view)
+    distance = 2.0 * max(1.0, frame.height / frame.width)
+    eye = distance * np.array([np.cos(azimuth), np.sin(azimuth), np.tan(elevation)])
+    return {
+        "xaxis": axis(panel.x),
+        "yaxis": axis(panel.y),
+        "zaxis": axis(panel.z),
+        "aspectmode": "manual",
+        "aspectratio": {"x": 1, "y": 1, "z": 0.85},
+        "camera": {
+            "eye": dict(zip("xyz", (eye * np.cos(elevation)).round(3).tolist(), strict=True)),
+            "center": {"x": 0, "y": 0, "z": -0.16},
+        },
+        "dragmode": "turntable",
+        "hovermode": False,
+    }

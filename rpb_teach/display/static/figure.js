@@ -1,0 +1,135 @@
+// One figure, for the live view and the exported player alike. library.py supplies Plotly and THEME.
+// A picture is laid out THEME.width pixels wide, and is scaled as a whole to fit its place.
+
+const DARK_PAGE =
+  '[data-jp-theme-light="false"], [data-theme="dark"], [theme="dark"], .vscode-dark';
+
+function element(tag, className, parent) {
+  const made = document.createElement(tag);
+  made.className = className;
+  parent.append(made);
+  return made;
+}
+
+element("style", "rpb-style", document.head).textContent = THEME.css;
+const font = new FontFace(
+  THEME.font,
+  Uint8Array.from(atob(THEME.fontData), (c) => c.charCodeAt(0)),
+);
+document.fonts.add(font);
+
+// A fresh copy of a picture (plotly writes into what it is given), in the page's colours.
+function recoloured(text, dark) {
+  if (!dark) return JSON.parse(text);
+  return JSON.parse(
+    text.replace(/(?<=[cC]olor":"|\d,")#[0-9a-f]{6}/g, (color) => THEME.dark[color] ?? color),
+  );
+}
+
+function labelHtml({ x, y, html, size, color, align, turned, halo }) {
+  const move = `${turned ? "rotate(-90deg) " : ""}translateX(${-100 * align}%)`;
+  const style = `left:${x}px;top:${y}px;font-size:${size}px;color:${color};transform:${move}`;
+  return `<span${halo ? ' class="rpb-halo"' : ""} style="${style}">${html}</span>`;
+}
+
+class Figure {
+  constructor(parent) {
+    this.root = element("figure", "rpb-figure tex2jax_ignore mathjax_ignore", parent);
+    this.stage = element("div", "rpb-stage", this.root);
+    this.stage.setAttribute("role", "img");
+    this.page = element("div", "rpb-page", this.stage);
+    this.page.setAttribute("aria-hidden", "true");
+    this.page.style.width = `${THEME.width}px`;
+    this.plot = element("div", "rpb-plot", this.page);
+    this.labels = element("div", "rpb-labels", this.page);
+    this.target = element("div", "rpb-target", this.page);
+    this.caption = element("figcaption", "rpb-caption", this.root);
+    this.caption.setAttribute("aria-live", "polite");
+    this.clickPanel = -1;
+    this.height = 0;
+    this.draws = 0;
+
+    this.resizes = new ResizeObserver(() => requestAnimationFrame(() => this.fit()));
+    this.resizes.observe(this.stage);
+    this.themes = new MutationObserver(() => this.isDark() !== this.dark && this.show(this.text));
+    for (const node of [document.documentElement, document.body]) {
+      this.themes.observe(node, { attributes: true });
+    }
+  }
+
+  isDark() {
+    return document.body.closest(DARK_PAGE) !== null;
+  }
+
+  fit() {
+    const width = this.stage.clientWidth;
+    if (width) this.page.style.transform = `scale(${width / THEME.width})`;
+  }
+
+  // Call back with the fractions of the panel's width and height at which it is clicked.
+  onClick(panel, callback) {
+    this.clickPanel = panel;
+    this.target.addEventListener("click", (event) => {
+      const box = this.target.getBoundingClientRect();
+      callback((event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height);
+    });
+  }
+
+  // Show a picture, given as JSON. Pictures that arrive while one is drawn replace each other.
+  async show(text) {
+    this.text = text;
+    this.stale = text !== undefined;
+    if (this.busy) return;
+    this.busy = true;
+    try {
+      await font.loaded;
+      while (this.stale && !this.closed) {
+        this.stale = false;
+        await this.draw();
+        if (!document.hidden) await new Promise(requestAnimationFrame);
+      }
+    } finally {
+      this.busy = false;
+    }
+  }
+
+  async draw() {
+    this.dark = this.isDark();
+    const { data, layout, labels, panels, caption, alt } = recoloured(this.text, this.dark);
+    const solid = Object.keys(layout).some((key) => key.startsWith("scene"));
+    const config = { staticPlot: !solid, displayModeBar: false, showSendToCloud: false };
+    const drawn = Plotly.react(this.plot, data, layout, { ...config, scrollZoom: false });
+
+    // The figure and its caption never shrink, so the page below them does not jump about.
+    this.height = Math.max(this.height, layout.height);
+    this.stage.style.aspectRatio = `${THEME.width} / ${this.height}`;
+    this.root.classList.toggle("rpb-dark", this.dark);
+    this.labels.innerHTML = labels.map(labelHtml).join("");
+    this.stage.setAttribute("aria-label", alt);
+    this.caption.innerHTML = caption;
+    const [left, top, width, height] = panels[this.clickPanel] ?? [0, 0, 0, 0];
+    this.target.style.cssText = `left:${left}px;top:${top}px;width:${width}px;height:${height}px`;
+    this.fit();
+    this.holdCaption();
+    await drawn;
+    this.root.dataset.draws = ++this.draws;
+    this.root.dispatchEvent(new CustomEvent("rpb-drawn", { bubbles: true }));
+  }
+
+  holdCaption() {
+    const { style, offsetWidth } = this.caption;
+    if (offsetWidth !== this.captionWidth) style.minHeight = "";
+    this.captionWidth = offsetWidth;
+    if (offsetWidth) style.minHeight = `${this.caption.offsetHeight}px`;
+  }
+
+  close() {
+    this.closed = true;
+    this.resizes.disconnect();
+    this.themes.disconnect();
+    Plotly.purge(this.plot);
+  }
+}
+
+globalThis.rpbTeach = { Figure };
+globalThis.dispatchEvent(new Event("rpb-teach-ready"));

@@ -1,0 +1,68 @@
+// The anywidget around a Figure. The first widget on a page asks the kernel for the library.
+
+const page = (globalThis.rpbTeachPage ??= { id: Math.random().toString(36).slice(2) });
+
+async function install(bytes) {
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const code = await new Response(stream).arrayBuffer();
+  const url = URL.createObjectURL(new Blob([code], { type: "text/javascript" }));
+  await import(url);
+  URL.revokeObjectURL(url);
+}
+
+function library(model) {
+  if (globalThis.rpbTeach) return globalThis.rpbTeach;
+  if (!page.installing) model.send({ page: page.id });
+  return new Promise((resolve) =>
+    addEventListener("rpb-teach-ready", () => resolve(globalThis.rpbTeach), { once: true }),
+  );
+}
+
+// ipywidgets gives sliders and play buttons no accessible names, and JupyterLab takes their keys.
+function nameControls(el) {
+  const controls = el.closest(".rpb-explorer")?.querySelector(".rpb-controls");
+  controls?.setAttribute("data-lm-suppress-shortcuts", "true");
+  for (const row of controls?.querySelectorAll(".rpb-control") ?? []) {
+    const handle = row.querySelector(".noUi-handle");
+    const name = row.querySelector(".widget-label")?.textContent;
+    handle?.setAttribute("aria-label", name);
+    handle?.setAttribute("aria-valuetext", row.querySelector(".rpb-readout")?.innerText ?? "");
+    row.querySelectorAll(".widget-play button").forEach((button, i) => {
+      button.setAttribute("aria-label", ["Play or pause", "Back to the start", "Repeat"][i]);
+    });
+  }
+}
+
+function initialize({ model }) {
+  model.on("msg:custom", (message, buffers) => {
+    if (message.library && !globalThis.rpbTeach) page.installing ??= install(buffers[0]);
+  });
+}
+
+function render({ model, el }) {
+  let figure, removed;
+  el.classList.add("rpb-live");
+  el.innerHTML = '<div class="rpb-waiting">The figure appears as soon as the kernel is free.</div>';
+  const show = () => figure?.show(model.get("picture"));
+  model.on("change:picture", show);
+  el.addEventListener("rpb-drawn", () => nameControls(el));
+  // A view can be drawn before it is put on the page, or before its controls are.
+  const arrival = new IntersectionObserver(() => nameControls(el));
+  arrival.observe(el);
+
+  Promise.resolve(library(model)).then(({ Figure }) => {
+    if (removed) return;
+    el.replaceChildren();
+    figure = new Figure(el);
+    figure.onClick(model.get("click_panel"), (...click) => model.send({ click }));
+    show();
+  });
+  return () => {
+    removed = true;
+    model.off("change:picture", show);
+    arrival.disconnect();
+    figure?.close();
+  };
+}
+
+export default { initialize, render };

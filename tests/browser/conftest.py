@@ -1,0 +1,34 @@
+"""Chromium and JupyterLab for the tests in this folder, which all carry the `browser` mark."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from lab import Server, chromium, find_chromium
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if Path(__file__).parent in item.path.parents:
+            item.add_marker(pytest.mark.browser)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """A Playwright browser. Each test opens its own context or page in it."""
+    if find_chromium() is None:
+        reason = "no Chromium: put it on the PATH, or name it in RPB_TEACH_CHROMIUM"
+        if os.environ.get("RPB_TEACH_REQUIRE_BROWSER") == "1":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    """JupyterLab on loopback. `server.open(browser, notebook)` opens a copy of a notebook."""
+    with Server() as started:
+        yield started

@@ -12,6 +12,7 @@ from .methods import stop
 from .methods.aggregate import aggregate_bundle
 from .methods.descent import descent_bundle
 from .methods.kelley import kelley
+from .methods.minimize import minimize
 from .methods.record import record
 from .methods.rpb import rpb
 from .methods.run import Run, Step
@@ -42,6 +43,7 @@ __all__ = [
     "exercises",
     "explore",
     "kelley",
+    "minimize",
     "problems",
     "record",
     "rpb",

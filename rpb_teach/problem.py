@@ -21,7 +21,11 @@ class Point(NamedTuple):
 
 
 class NotFinite(ValueError):
-    """The oracle returned NaN or infinity."""
+    """The oracle returned NaN or infinity. `overflow` is true for the latter."""
+
+    def __init__(self, message: str, overflow: bool = True) -> None:
+        super().__init__(message)
+        self.overflow = overflow
 
 
 class Problem:
@@ -153,17 +157,15 @@ class Problem:
                     f"it has length {g.size} (shape {g.shape})."
                 )
             g = g.ravel()
-        if not math.isfinite(f):
-            raise NotFinite(f"The oracle's value is not finite at x = {show(x)}: {_kind(f)}.")
-        if not np.isfinite(g).all():
+        if not (math.isfinite(f) and np.isfinite(g).all()):
+            part, values = ("subgradient", g) if math.isfinite(f) else ("value", np.array([f]))
+            overflow = bool(np.isinf(values).any())
             raise NotFinite(
-                f"The oracle's subgradient is not finite at x = {show(x)}: {_kind(g)} in {show(g)}."
+                f"The oracle's {part} is not finite at x = {show(x)}: it "
+                f"{'overflowed to infinity' if overflow else 'holds NaN'}, {show(values)}.",
+                overflow,
             )
         return float(f), g
 
     def __repr__(self) -> str:
         return f"Problem({self.name + ', ' if self.name else ''}n={self.n}, h={self.h!r})"
-
-
-def _kind(values: float | Array) -> str:
-    return "NaN" if np.isnan(values).any() else "infinity"

@@ -239,7 +239,10 @@ class Prox(Term):
         return value.item()
 
     def _prox(self, x: Array, stepsize: float) -> Array:
-        u = reals("The result of prox(x, stepsize)", self._user_prox(x.copy(), stepsize)).ravel()
+        try:
+            u = reals("The result of prox", self._user_prox(x.copy(), stepsize)).ravel()
+        except ArithmeticError as error:  # or the solver would take it for a failure of its own
+            raise ValueError(f"prox raised {error!r} at x = {show(x)}.") from error
         if u.size != x.size or (not np.isfinite(u).all() and np.isfinite(x).all()):
             raise ValueError(
                 f"prox(x, stepsize) must return a finite vector of length {x.size}, "

@@ -51,12 +51,12 @@ def descent_bundle(
         # The test has no δ. What it must resolve is the predicted decrease, down to this floor.
         floor = 1e-8 * (abs(center.phi) or 1.0)
         C = Bundle(log.start, floor)
-        for _ in log.iterations:
+        for _ in log.iterations():
             solution = solve(C, log.h, lam)
             x = log.query(solution.x, C)
-            way, error = x.x - center.x, x.f - solution.f_model
+            way, error = x.x - center.x, max(x.f - solution.f_model, 0.0)
             needed = gamma / (1 - gamma) * (error - alpha * float(way.dot(way)) / (2 * lam))
-            serious = center.phi - x.phi >= max(needed, 0.0 if alpha == 0 else needed)  # (15)
+            serious = center.phi - x.phi >= needed  # (15)
             if serious:
                 center = x
                 best = x if x.phi <= best.phi else best

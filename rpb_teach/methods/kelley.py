@@ -40,7 +40,7 @@ def kelley(problem: Problem, stop: Stop = None, max_iter: int = 1000) -> Run:
     with log.guard():
         best = log.start
         C = Bundle(log.start, 1e-8 * abs(best.phi))
-        for _ in log.iterations:
+        for _ in log.iterations():
             solution = _minimise_model(C, h)
             x = log.query(solution.x, C)
             best = x if x.phi <= best.phi else best

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 
 import numpy as np
 
@@ -20,6 +21,16 @@ from .summary import TITLES
 
 Stop = Callable[[Run], bool] | None
 
+# What to try when a solve is inexact, and when f is not finite.
+ADVICE = {
+    "rpb": (
+        "Try a smaller λ or a larger δ",
+        "Try a smaller λ (lam), or a Box on which f is finite",
+    ),
+    "kelley": ("Try a smaller Box", "Try a smaller Box"),
+    "minimize": ("Try a larger tol", "Give as h a Box on which f is finite"),
+}
+
 
 class Log:
     """Queries the oracle, writes the `Run` and says why it ended.
@@ -35,6 +46,7 @@ class Log:
         max_iter: int,
         lam: float | None = None,
         delta: float | None = None,
+        watch: Callable[[Run], None] | None = None,
     ) -> None:
         if not isinstance(problem, Problem):
             raise TypeError(f"problem must be a Problem(oracle, x0), not {problem!r:.200}.")
@@ -47,8 +59,12 @@ class Log:
         self._max_iter = integer("max_iter", max_iter, 0, 10**12)
         self.start = self._ask(problem.x0.copy())
         self.run = Run(problem, method, lam, delta, self.start)
-        self.iterations = progress(range(1, self._max_iter + 1), TITLES[method])
-        self._blind = 0
+        self._counter = progress(range(1, self._max_iter + 1), TITLES[method])
+        self._watch, self._blind = watch, 0
+
+    def iterations(self) -> Iterator[int]:
+        """Count j = 1, 2, … until the budget is spent or something has ended the run."""
+        return takewhile(lambda j: self.run.status == "running", self._counter)
 
     @contextmanager
     def guard(self) -> Iterator[None]:
@@ -63,17 +79,16 @@ class Log:
             self.end(
                 "inexact",
                 f"Subproblem (3) could not be solved accurately enough to certify iteration "
-                f"{run.nit + 1}: {error}. The steps so far are kept. Try a smaller λ or a larger "
-                "δ, or rescale f.",
+                f"{run.nit + 1}: {error}. The steps so far are kept. "
+                f"{ADVICE.get(run.method, ADVICE['rpb'])[0]}, or rescale f.",
             )
         except NotFinite as error:
-            advice = "Shrink the box" if run.method == "kelley" else "Try a smaller λ (lam)"
             raise ValueError(
                 f"{error} This was iteration {run.nit + 1}. A step may have gone so far that f "
-                f"overflows or is undefined. {advice}, or keep x where f is finite with a Box."
+                f"overflows or is undefined. {ADVICE.get(run.method, ADVICE['rpb'])[1]}."
             ) from error.__cause__
         finally:
-            self.iterations.close()
+            self._counter.close()
         if run.status == "running":
             end = "No stopping rule was given."
             if self._rule is not None:
@@ -114,6 +129,8 @@ class Log:
             solution.gap, C.dropped, C.merged,
         )  # fmt: skip
         run.steps.append(step)
+        if self._watch is not None:
+            self._watch(run)
         if serious:
             self._blind = 0
         elif t > delta:
@@ -121,7 +138,7 @@ class Log:
 
     def done(self) -> bool:
         """Test the stopping rule."""
-        if self._rule is not None and self._rule(self.run):
+        if self.run.status == "running" and self._rule is not None and self._rule(self.run):
             self.end("converged", f"Reached {self._rule.goal}.")
         return self.run.status != "running"
 

@@ -72,7 +72,7 @@ def iterate(
         center = x_tilde = z_hat = log.start
         C = Bundle(log.start, delta)
 
-        for _ in log.iterations:  # Step 3
+        for _ in log.iterations():  # Step 3
             # Step 1
             solution = solve(C, log.h, lam)  # (3)
             x, m = log.query(solution.x, C), solution.m

@@ -103,7 +103,8 @@ class Run:
         ``steps[0]`` is iteration j = 1.
     status : str
         Why the run ended: "converged" (the stopping rule was met), "max_iter", "interrupted",
-        "inexact" (floating point could go no further), or "recorded" for a run made by `record`.
+        "inexact" (floating point could go no further), "unbounded" (from `minimize`) or
+        "recorded" (from `record`).
     message : str
         The same, as a sentence.
     certificate : Triple or None
@@ -119,6 +120,7 @@ class Run:
     status: str = "running"
     message: str = ""
     _bundles: list[tuple[int, ...] | None] | None = None  # given, in a reader's own record
+    _extra_calls: int = 0
     _certificate: Triple | None = None
     _triples: list[Triple] = field(default_factory=list)
     _scanned: tuple[int, float] = (0, 0.0)  # steps that `_triples` covers, and Σδ_i over them
@@ -140,8 +142,8 @@ class Run:
 
     @property
     def nfev(self) -> int:
-        """The number of oracle calls: one at x₀ and one in each iteration."""
-        return self.nit + 1
+        """The number of oracle calls: one at x₀, one in each iteration, and any retries."""
+        return self.nit + 1 + self._extra_calls
 
     @property
     def n_serious(self) -> int:

@@ -27,7 +27,7 @@ def subgradient(problem: Problem, lam: float, stop: Stop = None, max_iter: int =
     with log.guard():
         best = log.start
         C = Bundle(log.start, math.inf)
-        for _ in log.iterations:
+        for _ in log.iterations():
             solution = solve(C, log.h, lam)  # (6) is (3) with one cut
             x = log.query(solution.x, C)
             best = x if x.phi <= best.phi else best

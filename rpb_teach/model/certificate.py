@@ -29,20 +29,33 @@ class Solution(NamedTuple):
     size: float  # the magnitude of the terms that make up m
 
 
-def certify(C: Bundle, h: Term, lam: float, x: Array | None, theta: Array) -> Solution:
-    """Measure the candidate (x, θ). With no `x`, take the one that θ implies."""
+def certify(
+    C: Bundle, h: Term, lam: float, x: Array | None, theta: Array, short: float | None = None
+) -> Solution:
+    """Measure the candidate (x, θ). With no `x`, take the one that θ implies.
+
+    Given `short`, the prox is called with that stepsize in place of λ. This gives a point near x
+    and a subgradient of L there, and strong convexity turns the two into a bound on min L.
+    """
     theta = np.maximum(theta, 0.0)
     theta /= theta.sum()
     center, v = C.center, theta.dot(C.G)
-    u = _least(h, center, v, lam)
-    if isinstance(h, Prox):
-        x, u = _inside(h, u if x is None else x, center, v), _inside(h, u, center, v)
-    elif x is None:
+    anchor, stepsize = center, lam
+    if x is not None and short is not None and short < lam:
+        anchor, stepsize = x + short / lam * (center - x), short
+    u = h._prox(anchor - stepsize * v, stepsize)
+    if x is None:
         x = u
+    if isinstance(h, Prox):
+        x, u = _inside(h, x, center, v), _inside(h, u, center, v)
+        _check_prox(h, anchor, v, stepsize, u)
     d, e = x - center, u - center
     h_x, h_u = h._value(x), h._value(u)
-    pull, distance = float(v.dot(e)), float(e.dot(e)) / (2 * lam)
-    m = float(theta.dot(C.a)) + pull + h_u + distance
+    distance = float(e.dot(e)) / (2 * lam)
+    m = float(theta.dot(C.a)) + float(v.dot(e)) + h_u + distance
+    if stepsize < lam:
+        slope, lam_tilde = (x - u) * (1 / stepsize - 1 / lam), lam / (1 + lam * h.mu)
+        m, u = m - lam_tilde * float(slope.dot(slope)) / 2, u - lam_tilde * slope
 
     values = C.a + C.G.dot(d)
     f_model = float(theta.dot(values))
@@ -52,16 +65,9 @@ def certify(C: Bundle, h: Term, lam: float, x: Array | None, theta: Array) -> So
     primal = f_model + h_x + float(d.dot(d)) / (2 * lam)
     gap = max(primal - m, 0.0) - min(float((slack + rounding).min()), 0.0)
     size = float(theta.dot(rounding)) / (8 * EPS) + abs(h_u) + distance
-    if isinstance(h, Prox):
-        _check_prox(h, center, v, lam, u, pull + h_u + distance, size)
     if not math.isfinite(gap + m):
         gap = math.inf
     return Solution(x, m, gap, theta, f_model, u, slack, rounding, size)
-
-
-def _least(h: Term, center: Array, v: Array, lam: float) -> Array:
-    """Minimise ⟨v, u⟩ + h(u) + ‖u − center‖²/(2λ)."""
-    return h._prox(center - lam * v, lam)
 
 
 def _inside(h: Prox, x: Array, center: Array, v: Array) -> Array:
@@ -81,15 +87,15 @@ def _inside(h: Prox, x: Array, center: Array, v: Array) -> Array:
     )
 
 
-def _check_prox(
-    h: Prox, center: Array, v: Array, lam: float, u: Array, least: float, size: float
-) -> None:
-    """Raise ValueError if a point on the way from the centre shows that `u` does not minimise L."""
+def _check_prox(h: Prox, center: Array, v: Array, lam: float, u: Array) -> None:
+    """Raise ValueError if a point in line with `center` and `u` shows that `u` is no prox."""
     e = u - center
+    h_u, distance = h._value(u), float(e.dot(e)) / (2 * lam)
+    least, size = float(v.dot(e)) + h_u + distance, abs(h_u) + distance
     for share in 0.0, 0.5, 0.9, 1.1, 2.0:
         value = h._value(center + share * e)
-        other = share * float(v.dot(e)) + value + share**2 * float(e.dot(e)) / (2 * lam)
-        margin = (1 / lam + h.mu) * (1 - share) ** 2 * float(e.dot(e)) / 2
+        other = share * float(v.dot(e)) + value + share**2 * distance
+        margin = (1 + lam * h.mu) * (1 - share) ** 2 * distance
         noise = 1e-6 * (size + abs(value) + math.hypot(*v) * (1 + math.hypot(*u))) + 1e-12
         if least + margin > other + noise + 1e-13 * lam * float(v.dot(v)):
             raise ValueError(

@@ -17,14 +17,12 @@ from .bundle import EPS, Bundle
 from .qp import QP
 
 
-def newton(
-    C: Bundle, h: Term, lam: float, theta: Array, anchor: Array | None = None
-) -> tuple[Array, Array]:
-    """Return x and the multipliers. `anchor` replaces the centre in the prox term."""
-    y = (C.center if anchor is None else anchor) - lam * (theta @ C.G)
+def newton(C: Bundle, h: Term, lam: float, theta: Array, anchor: Array) -> tuple[Array, Array]:
+    """Return x and the multipliers for (3) with `anchor` as the centre, starting from `theta`."""
+    y = anchor - lam * (theta @ C.G)
     u = h._prox(y, lam)
     best, idle = (math.inf, u, theta), 0
-    for _ in range(10 * C.n + 100):
+    for _ in range(5 * C.n + 50):
         values = C.a + C.G @ (u - C.center)
         errors = 2 * EPS * (np.abs(C.a) + np.abs(C.G) @ (np.abs(u) + np.abs(C.center)))
         values -= theta @ values
@@ -40,17 +38,6 @@ def newton(
         u = h._prox(y, lam)
         idle += share * math.hypot(*shift) <= 16 * EPS * (math.hypot(*y) + lam * theta @ C.norm)
     return best[1:]
-
-
-def anchored(C: Bundle, h: Term, lam: float, theta: Array, x: Array) -> tuple[Array, Array]:
-    """Improve `x` by a proximal point step on (3) itself.
-
-    A large λ hands the prox so distant a point that its answer has few digits left. The step has
-    the form of (3) with a smaller stepsize.
-    """
-    reach = math.hypot(*x) + math.dist(x, C.center)
-    short = 1 / (1 / lam + float(theta @ C.norm) / (100 * reach or 1.0))
-    return newton(C, h, short, theta, anchor=x + short / lam * (C.center - x))
 
 
 def _direction(

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from ..arguments import Array
 from ..terms import Prox, Term
 from .active_set import solve_by_active_set
 from .bundle import Bundle
 from .certificate import Solution, certify
-from .newton import anchored, newton
+from .newton import newton
 from .qp import solve_by_daqp
 from .reductions import reduce
+
+# How far from x each Newton solve may send the prox's argument, as a multiple of x's size.
+REACHES = (1e2, 1e2, 1e4, 1e4, 1e6, 1e6, 1, 1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e8, 1e3, 1e3, math.inf)
 
 
 class Uncertified(ArithmeticError):
@@ -26,11 +29,7 @@ def solve(C: Bundle, h: Term, lam: float) -> Solution:
     routes is accepted if its gap is small against δ.
     """
     best: Solution | None = None
-    for route in _routes(C, h):
-        try:
-            solution = certify(C, h, lam, *_attempt(route, C, h, lam, best))
-        except (ArithmeticError, np.linalg.LinAlgError):
-            continue
+    for solution in _candidates(C, h, lam):
         if solution.gap < (math.inf if best is None else best.gap):
             best = solution
             slope = float(best.theta.dot(C.norm))
@@ -47,28 +46,27 @@ def solve(C: Bundle, h: Term, lam: float) -> Solution:
     return best
 
 
-def _routes(C: Bundle, h: Term) -> Iterator[str]:
-    if C.size == 1:
-        yield "one cut"
-        return
+def _candidates(C: Bundle, h: Term, lam: float) -> Iterator[Solution]:
+    """The answer of each route in turn, the cheapest first. Each starts where the last ended."""
+    x, theta = C.center, C.theta
     if not isinstance(h, Prox):
-        yield from ("daqp", "active set")
-    yield from ("newton", "anchored", "anchored", "anchored", "anchored")
+        if C.size == 1:
+            yield certify(C, h, lam, None, np.ones(1))
+            return
+        for solver in solve_by_daqp, solve_by_active_set:
+            with suppress(ArithmeticError):
+                solution = certify(C, h, lam, *reduce(C, h, lam, theta, solver))
+                if solution.gap < math.inf:
+                    theta = solution.theta
+                    yield solution
 
-
-def _attempt(
-    route: str, C: Bundle, h: Term, lam: float, best: Solution | None
-) -> tuple[Array | None, Array]:
-    """Run one route, from the best answer so far or else from the last iteration's."""
-    if route == "one cut":
-        return None, np.ones(1)
-    if route == "daqp":
-        return reduce(C, h, lam, C.theta, solve_by_daqp)
-    theta = C.theta if best is None else best.theta
+    # A large λ hands the prox so distant a point that its answer has few digits left. So take
+    # proximal point steps on (3) itself: each has the form of (3), with a shorter stepsize.
     if not theta.any():
         theta = np.eye(1, C.size, int(C.norm.argmin()))[0]
-    if route == "active set":
-        return reduce(C, h, lam, theta, solve_by_active_set)
-    if route == "newton":
-        return newton(C, h, lam, theta)
-    return anchored(C, h, lam, theta, C.X[-1] if best is None else best.x)
+    for reach in REACHES:
+        length = math.hypot(*x) + math.dist(x, C.center) or 1.0
+        short = min(lam, reach * length / (float(theta @ C.norm) or 1e-300))
+        with suppress(ArithmeticError, np.linalg.LinAlgError):
+            x, theta = newton(C, h, short, theta, anchor=x + short / lam * (C.center - x))
+            yield certify(C, h, lam, x, theta, short)

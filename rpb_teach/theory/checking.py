@@ -16,7 +16,7 @@ _NOT_RPB = {
     "descent_bundle": "This run uses the descent test (15) in place of (11).",
     "kelley": "This run is Kelley's method, which has no prox term.",
     "minimize": "This run changes λ and δ as it goes.",
-    "aggregate": "This run aggregates cuts, which the bundle rule (13) does not allow.",
+    "aggregate_bundle": "This run aggregates cuts, which the bundle rule (13) does not allow.",
 }
 
 

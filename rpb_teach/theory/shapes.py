@@ -41,6 +41,7 @@ def du_ruszczynski_shape(
     test. Here gap₀ = φ(x₀) − φ* and log₁⁺ = max{log, 1}. It needs μ > 0 and 2C″λμ ≤ 1 for some
     constant C″ > √2, so the result is ∞ unless 0 < 2√2 λμ ≤ 1.
     """
-    logs = np.maximum(1, -np.log(lam * mu)) * np.maximum(1, np.log(gap0 / (lam * mu * eps)))
+    log_inverse = -np.log(lam) - np.log(mu)
+    logs = np.maximum(1, log_inverse) * np.maximum(1, np.log(gap0 / eps) + log_inverse)
     covered = (mu > 0) & (2 * math.sqrt(2) * lam * mu <= 1)
     return np.where(covered, ((M_f / mu) ** 2 + d0**2) / (lam * eps) * logs, np.inf)

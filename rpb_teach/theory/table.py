@@ -32,7 +32,6 @@ _STYLE = """
 & table thead th {color: var(--faint); font-size: 12px}
 & table th.group {font-weight: 600; padding-top: 9px; border-bottom: 1px solid var(--rule)}
 & table tr.failed {background: #d55e001f}
-& table .claim {white-space: normal; min-width: 20em}
 & table td.note {white-space: normal; font-size: 12px}
 & table td.at, & table th.at {text-align: right; padding-right: 4px}
 & .formula {font-family: "STIX Two Text", Cambria, "Times New Roman", "Liberation Serif", serif;
@@ -98,11 +97,13 @@ def html_table(rows: list["Row"], summary: str, subject: str) -> str:
             parts.append(f'<tbody><tr><th colspan="5" class="group">{_text(section)}</th></tr>')
             parts += [*map(_html_row, group), "</tbody>"]
         parts.append(f'</table><p class="aside">{_typeset(_KEY)}</p>')
-    return "\n".join([f'<div class="rpb-check"><style>{_STYLE}</style>', *parts, "</div>"])
+    # An untrusted notebook loses the style sheet, and Jupyter would then align cells to the right.
+    body = re.sub(r"<(t[dh])\b(?![^>]*\"at\")", r'<\1 style="text-align: left"', "\n".join(parts))
+    return f'<div class="rpb-check"><style>{_STYLE}</style>\n{body}\n</div>'
 
 
 def _html_row(row: "Row") -> str:
-    cells = f'<th scope="row">{_text(row.name)}</th><td class="claim">{_typeset(row.formula)}</td>'
+    cells = f'<th scope="row">{_text(row.name)}</th><td>{_typeset(row.formula)}</td>'
     if row.status not in _MARKS:
         note = f"Not applicable. {_text(row.reason)}".replace("M_f", "M<sub>f</sub>")
         note = note.replace("M_h", "M<sub>h</sub>")
@@ -130,6 +131,13 @@ def _text(text: str) -> str:
 
 # A subscript or superscript, a word or a lone letter with its accent, or any other character.
 _TOKEN = re.compile(r"([_^])(?:\{(.*?)\}|(.))|([A-Za-z'α-ωℓẑ\u0302-\u0304]+)|(.)", re.DOTALL)
+_CHARACTERS = {
+    "\n": "<br>",
+    "²": "<sup>2</sup>",
+    "₀": "<sub>0</sub>",
+    "₁": "<sub>1</sub>",
+    "′": "\u200a′",  # a hair space keeps the prime clear of an italic f
+}
 _WORD = re.compile(r"[A-Z]?[a-z']{2,}")
 
 
@@ -143,6 +151,6 @@ def _typeset(formula: str) -> str:
             return f"<{tag}>{_TOKEN.sub(convert, group or single)}</{tag}>"
         if letters:
             return letters if _WORD.fullmatch(letters) else f"<i>{letters}</i>"
-        return "<br>" if other == "\n" else html.escape(other)
+        return _CHARACTERS.get(other) or html.escape(other)
 
     return f'<span class="formula">{_TOKEN.sub(convert, formula)}</span>'

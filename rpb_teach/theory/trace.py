@@ -113,13 +113,13 @@ class Trace:
         """Return φ^λ(u) about each iteration's centre, (9), for one u or one u an iteration."""
         return u.phi + norm(u.x - self.center.x) ** 2 / (2 * self.lam)
 
-    def along_cycles(self, extreme: np.ufunc, values: Array, backwards: bool = False) -> Array:
-        """Return the running minimum or maximum of values, restarted in every cycle."""
+    def along_cycles(self, combine: np.ufunc, values: Array, backwards: bool = False) -> Array:
+        """Return the running minimum, maximum or sum of values, restarted in every cycle."""
         result, direction = values.copy(), -1 if backwards else 1
         for start, end in zip(self._cycle_edges, self._cycle_edges[1:], strict=False):
             if end - start > 1:
                 cycle = result[start:end][::direction]
-                cycle[:] = extreme.accumulate(cycle)
+                cycle[:] = combine.accumulate(cycle)
         return result
 
     def _errors(self, gaps: list[float], accuracy: float | None) -> tuple[Array, Array]:
@@ -134,7 +134,8 @@ class Trace:
         pull = norm(self.x.x - self.center.x) / self.lam
         slope = np.maximum(np.maximum(self.center.slope, self.x_tilde.slope), pull)
         rounding = self.center.error + self.x_tilde.error + ROUNDING * (abs(self.m) + slope * reach)
-        error = solver + 1e-12 * self.delta + np.nan_to_num([rounding, gaps], posinf=0).sum(axis=0)
+        unseen = min(1e-6 * self.delta, 1e-3 * fall)  # cancellation inside the oracle
+        error = solver + unseen + np.nan_to_num([rounding, gaps], posinf=0).sum(axis=0)
 
         # Subproblem (3) is (1/λ̃)-strongly convex, so its value's error bounds its solution's.
         x_rounding = ROUNDING * (norm(self.x.x) + self.lam_tilde * slope)

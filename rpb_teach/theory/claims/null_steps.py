@@ -20,7 +20,8 @@ def _lemma_4_1(r: Trace) -> Findings:
     own = r.phi_lam(r.x_tilde)
     seen = np.minimum(r.phi_lam(r.x) + r.x.error, own)
     lowest = r.along_cycles(np.minimum, seen, backwards=True)  # u is any point yet to come
-    for u in (r.center, *map(r.landmarks.at, range(len(r.landmarks.x)))):
+    following = r.iterates.at(np.minimum(r.j + 1, r.j[-1]))  # perhaps in the next cycle
+    for u in (r.center, following, *map(r.landmarks.at, range(len(r.landmarks.x)))):
         lowest = np.minimum(lowest, r.phi_lam(u) + u.error)
     yield AtMost(r.j, own - lowest, r.t, r.cycle_error)
 
@@ -80,7 +81,8 @@ def _lemma_4_6a(r: Trace) -> Findings:
 
 @claim(
     "Lemma 4.6(b)",
-    "Δ_j² ≤ 32λ̃M_f (2λ̃⌈a/2⌉ t_{ℓ₀+⌊a/2⌋−1})^{1/2}/a² for a = j − ℓ₀ ≥ 4",
+    "Δ_j² ≤ 32λ̃M_f (2λ̃⌈a/2⌉ t_{ℓ₀+⌊a/2⌋−1})^{1/2}/a²",
+    "where a = j − ℓ₀ ≥ 4",
     needs="M_f four_in_a_cycle",
 )
 def _lemma_4_6b(r: Trace) -> Findings:
@@ -106,7 +108,9 @@ def _proposition_4_7(r: Trace) -> Findings:
 def cycle_lengths(r: Trace, bound: Numbers, where: Numbers = True) -> AtMost:
     """Compare each cycle's length. One that is still open will last at least one more step."""
     ends = r.serious | (r.j == r.j[-1])
-    return AtMost(r.j, r.age + ~r.serious, bound, where=ends & where)
+    doubtful = ~r.serious & (r.t <= r.delta + r.cycle_error)  # perhaps null by rounding alone
+    slack = r.along_cycles(np.add, doubtful.astype(float))
+    return AtMost(r.j, r.age + ~r.serious, bound, slack, where=ends & where)
 
 
 @claim(

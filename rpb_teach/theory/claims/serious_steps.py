@@ -24,7 +24,8 @@ def _lemma_5_1c(r: Trace) -> Findings:
 def _lemma_5_1d(r: Trace) -> Findings:
     z_before, z_k = r.z.at(slice(None, -1)), r.z.at(slice(1, None))
     error, x_error = r.error[r.serious], r.x_error[r.serious]
-    for z in (z_before, r.z_tilde, *map(r.landmarks.at, range(len(r.landmarks.x)))):
+    z_after = r.z.at(np.minimum(r.k + 1, r.k[-1]))
+    for z in (z_before, z_after, r.z_tilde, *map(r.landmarks.at, range(len(r.landmarks.x)))):
         distance = norm(z_k.x - z.x)
         left = r.z_tilde.phi - z.phi + distance**2 / (2 * r.lam_tilde)
         right = r.delta_k + norm(z_before.x - z.x) ** 2 / (2 * r.lam)
@@ -52,7 +53,7 @@ def _effort(r: Trace) -> tuple[int, int, Untested | None]:
 
 @claim(
     "Theorem 3.1(a)",
-    "serious steps until φ(ẑ_k) − φ* ≤ ε̄ = 2δ number at most",
+    "φ(ẑ_k) − φ* ≤ ε̄ = 2δ within K serious steps,",
     "K = min{d₀²/(λε̄), log(μd₀²/ε̄ + 1)/(λ̃μ)} + 1",
     needs="x_star phi_star",
 )

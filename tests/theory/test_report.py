@@ -30,8 +30,8 @@ def test_the_plain_text():
     assert lines[0] == "1 failed, 1 held, 1 not applicable (|x|; λ = 3, δ = 1.6)"
     assert lines[2].split()[:4] == ["(A3)", "failed", "2", "0"]
     assert lines[3].strip() == "It first fails at j = 0."
-    assert lines[5].strip() == "No cycle has four iterations."
-    assert lines[6].split()[:5] == ["Lemma", "5.1(e)", "held", "0.94", "1"]
+    assert lines[6].strip() == "No cycle has four iterations."
+    assert lines[7].split()[:5] == ["Lemma", "5.1(e)", "held", "0.94", "1"]
 
 
 def test_the_html_typesets_formulas_and_keeps_a_name_as_text():

@@ -1,5 +1,6 @@
 """Find, read and execute the chapters. The other tools and the tests build on this."""
 
+import hashlib
 import os
 import tempfile
 from pathlib import Path
@@ -73,4 +74,24 @@ def execute(notebook: NotebookNode, name: str, display: str | None = None) -> No
             output.get("data", {}).pop(WIDGET_VIEW, None)
         # A progress bar is a widget and nothing else, so nothing is left of it.
         cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
+    return notebook
+
+
+def published(path: Path) -> NotebookNode:
+    """A notebook executed so that its explorers are HTML that needs no kernel.
+
+    The result is kept in build/ until the notebook or the package changes, so the decks and the
+    site share one execution.
+    """
+    notebook = read(path)
+    digest = hashlib.sha256(path.read_bytes())
+    for source in sorted((ROOT / "rpb_teach").rglob("*")):
+        if source.is_file() and source.suffix != ".pyc":
+            digest.update(source.read_bytes())
+    kept = ROOT / "build" / "executed" / path.name
+    if kept.exists() and (previous := read(kept)).metadata.get("digest") == digest.hexdigest():
+        return previous
+    execute(notebook, path.name, display="html").metadata.digest = digest.hexdigest()
+    kept.parent.mkdir(parents=True, exist_ok=True)
+    kept.write_text(nbformat.writes(notebook), encoding="utf-8")
     return notebook

@@ -1,0 +1,19 @@
+# Binder reads this file, not the one in the root. postBuild installs the package itself,
+# so that this environment stays cached when a lesson changes.
+name: rpb-teach
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  - anywidget>=0.9
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib-base>=3.9
+  - numpy>=2.0
+  - pillow>=10.3
+  - plotly>=6.0
+  - scipy>=1.15
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - daqp>=0.11

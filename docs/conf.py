@@ -1,0 +1,82 @@
+"""Sphinx settings. The source folder is the repository's root; build with `make site`."""
+
+import re
+from importlib.metadata import version as installed_version
+
+import nbformat
+
+import course
+
+project = "rpb-teach"
+author = copyright = "The rpb-teach authors"
+release = installed_version("rpb-teach")
+language = "en"
+
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
+root_doc = "docs/index"
+include_patterns = ["README.md", "docs/*.md", "notebooks/[0-9][0-9]_*.ipynb"]
+exclude_patterns = [".*", "build", "node_modules"]
+
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 4
+mathjax_path = "assets/mathjax/es5/tex-svg-full.js"
+mathjax3_config = {
+    "tex": {"packages": {"[-]": ["noerrors", "noundefined"]}},
+    "options": {"enableMenu": False},
+}
+nb_execution_mode = "off"
+
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+autodoc_preserve_defaults = True
+napoleon_use_ivar = True
+python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
+
+html_theme = "sphinx_book_theme"
+html_title = "The relaxed proximal bundle method"
+html_favicon = "_static/icon.svg"
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
+html_show_copyright = False
+html_sourcelink_suffix = ""
+html_theme_options = {"navbar_persistent": [], "use_fullscreen_button": False}
+
+
+def use_published_notebook(app, docname, source):
+    """Read each chapter with its explorers as HTML, number it, and link it to its deck."""
+    if docname.startswith("notebooks/"):
+        path = course.ROOT / f"{docname}.ipynb"
+        notebook = course.published(path)
+        heading = f"# {int(path.name[:2])}. {course.title(notebook)}"
+        rest = notebook.cells[0].source.partition("\n")[2]
+        link = f'<p class="deck-link"><a href="../slides/{path.stem}.html">Open as slides</a></p>'
+        notebook.cells[0].source = f"{heading}\n\n{link}\n\n{rest}"
+        for cell in notebook.cells:
+            if "exercise" in cell.metadata.get("tags", []):
+                cell.outputs.pop()  # The checker's invitation to answer needs a kernel.
+        source[0] = nbformat.writes(notebook)
+
+
+def load_explorers(app, pagename, templatename, context, doctree):
+    """Only the chapters need plotly.js."""
+    if pagename.startswith("notebooks/"):
+        app.add_js_file("assets/explorers.js", loading_method="defer")
+
+
+def escape_notation(app, what, name, obj, options, lines):
+    """Docstrings write x* and |C| as plain text, which reStructuredText would take for markup."""
+    for index, line in enumerate(lines):
+        lines[index] = re.sub(r"(``.*?``|`.*?`|^\s*(?:>>>|\.\.\.).*)|([*|])", _escaped, line)
+
+
+def _escaped(match):
+    return match[1] or f"\\{match[2]}"
+
+
+def setup(app):
+    app.connect("source-read", use_published_notebook)
+    app.connect("html-page-context", load_explorers)
+    app.connect("autodoc-process-docstring", escape_notation, priority=400)

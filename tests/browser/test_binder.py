@@ -1,0 +1,25 @@
+"""With Binder's workspace, the bare address of JupyterLab opens the first chapter."""
+
+import json
+import shutil
+
+from playwright.sync_api import expect
+
+import course
+from lab import Server
+
+
+def test_the_workspace_opens_the_first_chapter(browser):
+    first = course.chapters()[0]
+    workspace = json.loads((course.ROOT / "binder" / "workspace.json").read_text(encoding="utf-8"))
+    with Server() as server, browser.new_context() as context:
+        (server.root / "notebooks").mkdir()
+        shutil.copy(first, server.root / "notebooks")
+        token = f"?token={server.token}"
+        assert context.request.put(
+            f"{server.url}/lab/api/workspaces/default{token}", data=workspace
+        ).ok
+        page = context.new_page()
+        page.goto(f"{server.url}/lab{token}", timeout=180_000)
+        heading = page.locator(".jp-NotebookPanel h1").first
+        expect(heading).to_contain_text(course.title(course.read(first)), timeout=180_000)

@@ -1,0 +1,54 @@
+// Typeset the mathematics, start reveal.js, and scale each figure to the room on its slide.
+
+// The controls and the caption keep their size, and the picture takes the height that is left.
+function fit() {
+  const figure = Reveal.getCurrentSlide()?.querySelector(".fitted");
+  const picture = figure?.querySelector(".rpb-stage, .still");
+  if (!picture?.offsetHeight) return;
+  picture.style.maxWidth = "";
+  const room = figure.parentElement.clientHeight - (figure.offsetHeight - picture.offsetHeight);
+  picture.style.maxWidth = `${Math.floor((room * picture.offsetWidth) / picture.offsetHeight)}px`;
+}
+
+// A focused slider keeps the arrow keys. Space and a presenter's clicker still turn the page.
+function turnPage(event) {
+  const turn = { " ": Reveal.next, PageDown: Reveal.next, PageUp: Reveal.prev }[event.key];
+  if (!turn || event.target.type !== "range") return;
+  event.preventDefault();
+  event.stopPropagation();
+  event.target.blur();
+  turn();
+}
+
+async function start() {
+  await MathJax.startup.defaultPageReady();
+  // The speaker's window lacks the style that hides these copies for screen readers.
+  document.querySelectorAll(".notes mjx-assistive-mml").forEach((copy) => copy.remove());
+  await Reveal.initialize({
+    width: 1280,
+    height: 720,
+    margin: 0,
+    maxScale: 4,
+    center: false,
+    hash: true,
+    hashOneBasedIndex: true,
+    controlsTutorial: false,
+    transition: "none",
+    scrollActivationWidth: null,
+    plugins: [RevealNotes],
+  });
+  Reveal.on("slidechanged", fit);
+  document.addEventListener("rpb-drawn", fit);
+  document.fonts.addEventListener("loadingdone", fit);
+  fit();
+  document.addEventListener("keydown", turnPage, true);
+  document.body.classList.add("ready");
+}
+
+window.MathJax = {
+  tex: {
+    packages: { "[-]": ["noerrors", "noundefined"] }, // Report a misspelt command as an error.
+  },
+  options: { enableMenu: false },
+  startup: { pageReady: start },
+};

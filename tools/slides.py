@@ -1,0 +1,69 @@
+"""Build a reveal.js deck for each chapter. The decks need no kernel and no network."""
+
+import argparse
+import shutil
+import sys
+from pathlib import Path
+
+import jinja2
+
+import assets
+import course
+import outline
+
+TEMPLATES = Path(__file__).parent / "deck"
+
+
+def build(notebooks: list[Path], out: Path, stills: bool = False) -> list[Path]:
+    """Write the decks, their assets and an index to the folder `out`, and return the decks."""
+    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True)
+    assets.copy_to(out / "assets")
+    for name in ("deck.css", "deck.js"):
+        shutil.copyfile(TEMPLATES / name, out / "assets" / name)
+    entries = []
+    for path in notebooks:
+        notebook = course.read(path) if stills else course.published(path)
+        number = path.stem.partition("_")[0]
+        entry = {
+            "file": f"{path.stem}.html",
+            "number": int(number) if number.isdecimal() else None,
+            "title": course.title(notebook) or path.stem,
+            "slides": outline.slides(notebook),
+        }
+        page = environment.get_template("deck.html").render(entry)
+        (out / f"{path.stem}.html").write_text(page, encoding="utf-8")
+        entries.append(entry)
+        print(f"built the deck for {path.name}", flush=True)
+    index = environment.get_template("index.html").render(decks=entries)
+    (out / "index.html").write_text(index, encoding="utf-8")
+    return [out / f"{path.stem}.html" for path in notebooks]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="*", type=Path, help="default: every chapter")
+    parser.add_argument("--out", type=Path, default=course.ROOT / "build" / "slides")
+    parser.add_argument(
+        "--stills", action="store_true", help="use the stored pictures, and execute nothing"
+    )
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="report the slides that do not fit or render, and draw them all in OUT/sheets",
+    )
+    args = parser.parse_args()
+    try:
+        decks = build(args.notebooks or course.chapters(), args.out, args.stills)
+        print(f"open {args.out / 'index.html'}")
+        if args.check:
+            import proofread  # Only the check needs a browser.
+
+            return proofread.report(decks, args.out / "sheets")
+    except course.BuildError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,45 @@
+"""Build the course as a static site, with the decks in its slides/ folder."""
+
+import argparse
+import shutil
+import sys
+
+from sphinx.cmd.build import build_main
+
+import assets
+import course
+import slides
+
+OUT = course.ROOT / "build" / "site"
+
+# The pages keep the repository's layout, so that its links work unchanged.
+REDIRECT = """<!doctype html>
+<meta charset="utf-8">
+<meta http-equiv="refresh" content="0; url=docs/index.html">
+<link rel="icon" href="data:,">
+<title>The relaxed proximal bundle method</title>
+<a href="docs/index.html">Open the course.</a>
+"""
+
+
+def main() -> int:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    shutil.rmtree(OUT, ignore_errors=True)
+    try:
+        slides.build(course.chapters(), OUT / "slides")
+        assets.copy_to(OUT / "_static" / "assets")
+    except course.BuildError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    options = ["--fail-on-warning", "--fresh-env", "--quiet"]
+    options += ["--conf-dir", str(course.ROOT / "docs")]
+    options += ["--doctree-dir", str(OUT.parent / "doctrees")]
+    if status := build_main([*options, str(course.ROOT), str(OUT)]):
+        return status
+    (OUT / "index.html").write_text(REDIRECT, encoding="utf-8")
+    print(f"open {OUT / 'index.html'}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

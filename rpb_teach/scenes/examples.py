@@ -1,0 +1,78 @@
+"""The running examples, `kinked_bowl` and `kinked_valley`, and the marks that chapters share."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rpb_teach.arguments import Array
+from rpb_teach.methods.run import Step
+from rpb_teach.model.cuts import Model
+from rpb_teach.problems import kinked_bowl, kinked_valley
+from rpb_teach.scenes import Axis, Contours, Mark, Points
+
+LINE = Axis("u", -4, 5)  # the bowl's window
+U, V = Axis("u_{1}", -4, 4.5), Axis("u_{2}", -4, 4.5)  # the valley's
+VALLEY_LEVELS = (0.1, 0.4, 0.9, 1.6, 2.5, 3.6, 4.9, 6.4, 8.1)  # above φ*, at μ = 0
+
+_BOWL, _VALLEY = kinked_bowl(), kinked_valley()
+
+
+def bowl(u: ArrayLike, mu: float = 0.0) -> Array:
+    """Return the bowl's φ at each number in `u`."""
+    at = np.array(u, dtype=float, ndmin=1)
+    return np.array([_BOWL._oracle(point)[0] for point in at[:, None]]) + mu / 2 * at**2
+
+
+def line_grid(axis: Axis = LINE, model: Model | None = None, extra: ArrayLike = ()) -> Array:
+    """Return points along `axis` that include the bowl's kinks, the model's, and `extra`."""
+    points = [axis.grid(181), [-1.0, 1.0], np.ravel(extra)]
+    if model is not None:
+        order = np.argsort(model.points[:, 0])
+        slopes, heights = model.slopes[order, 0], model.cuts([0.0])[order]
+        turns = np.diff(slopes) > 1e-12
+        points += [model.points[:, 0], -np.diff(heights)[turns] / np.diff(slopes)[turns]]
+    u = np.unique(np.concatenate(points))
+    return u[(axis.low <= u) & (u <= axis.high)]
+
+
+def mesh(x: Axis = U, y: Axis = V, n: int = 81) -> tuple[Array, Array, Array]:
+    """Return the two grids, and their points as an array of shape (n, n, 2)."""
+    xs, ys = x.grid(n), y.grid(n)
+    return xs, ys, np.stack(np.meshgrid(xs, ys), axis=-1)
+
+
+@cache
+def _valley_f(x: Axis, y: Axis, n: int) -> Array:
+    return np.array([[_VALLEY._oracle(point)[0] for point in row] for row in mesh(x, y, n)[2]])
+
+
+def valley(mu: float = 0.0, x: Axis = U, y: Axis = V, n: int = 69) -> tuple[Array, Array, Array]:
+    """Return the valley's φ on a grid, for `Contours` or a `Surface`."""
+    xs, ys, points = mesh(x, y, n)
+    return xs, ys, _valley_f(x, y, n) + mu / 2 * (points**2).sum(axis=-1)
+
+
+def valley_contours(mu: float = 0.0, x: Axis = U, y: Axis = V) -> Contours:
+    """Return level lines of the valley's φ, at fixed heights above φ*."""
+    phi_star = kinked_valley(mu=mu).phi_star or 0.0
+    return Contours(*valley(mu, x, y), levels=phi_star + (1 + 2 * mu) * np.array(VALLEY_LEVELS))
+
+
+def without_noise(values: ArrayLike, noise: float = 1e-11) -> Array:
+    """Return values that cannot be negative, with those below `noise` set to 0."""
+    array = np.asarray(values, dtype=float)
+    return np.where(array < noise, 0.0, array)
+
+
+def by_kind(
+    steps: Sequence[Step], x: ArrayLike, y: ArrayLike, *, legend: bool = True, small: bool = False
+) -> list[Mark]:
+    """Mark (x[i], y[i]) as a null or a serious step, as ``steps[i]`` was."""
+    serious = np.array([step.serious for step in steps], dtype=bool)
+    xs, ys = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    return [
+        Points(xs[~serious], ys[~serious], "null", "null step" * legend, small=small),
+        Points(xs[serious], ys[serious], "serious", "serious step" * legend, small=small),
+    ]

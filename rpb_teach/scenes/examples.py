@@ -27,7 +27,7 @@ def bowl(u: ArrayLike, mu: float = 0.0) -> Array:
 
 def line_grid(axis: Axis = LINE, model: Model | None = None, extra: ArrayLike = ()) -> Array:
     """Return points along `axis` that include the bowl's kinks, the model's, and `extra`."""
-    points = [axis.grid(181), [-1.0, 1.0], np.ravel(extra)]
+    points = [axis.grid(181), np.array([-1.0, 1.0]), np.ravel(extra).astype(float)]
     if model is not None:
         order = np.argsort(model.points[:, 0])
         slopes, heights = model.slopes[order, 0], model.cuts([0.0])[order]

@@ -16,9 +16,10 @@ from .methods.minimize import minimize
 from .methods.record import record
 from .methods.rpb import rpb
 from .methods.run import Run, Step
-from .methods.step import subproblem
 from .methods.subgradient import subgradient
+from .methods.sweep import Sweep, sweep
 from .model.cuts import Model
+from .model.prox_step import subproblem
 from .problem import Problem
 from .terms import L1, Ball, Box, Prox, Quadratic
 from .theory import check
@@ -37,6 +38,7 @@ __all__ = [
     "Quadratic",
     "Run",
     "Step",
+    "Sweep",
     "aggregate_bundle",
     "check",
     "descent_bundle",
@@ -50,6 +52,7 @@ __all__ = [
     "stop",
     "subgradient",
     "subproblem",
+    "sweep",
     "theory",
     "use",
 ]

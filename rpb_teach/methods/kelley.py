@@ -90,6 +90,6 @@ def _linear_program(C: Bundle, lower: np.ndarray, upper: np.ndarray) -> tuple[np
         raise ArithmeticError("a cut overflowed")
     bounds = [*zip(lower, upper, strict=True), (None, None)]
     result = linprog(np.eye(1, C.n + 1, C.n)[0], A_ub=rows, b_ub=heights, bounds=bounds)
-    if not result.success:
+    if result.x is None or not result.success:
         raise ArithmeticError(result.message)
     return result.x[:-1], -result.ineqlin.marginals / scale

@@ -16,7 +16,7 @@ from ..model.subproblem import Uncertified
 from ..problem import NotFinite, Point, Problem
 from ..progress import progress
 from .run import Run, Step
-from .stop import Rule
+from .stop import Rule, gap, pair, triple
 from .summary import TITLES
 
 Stop = Callable[[Run], bool] | None
@@ -50,7 +50,7 @@ class Log:
     ) -> None:
         if not isinstance(problem, Problem):
             raise TypeError(f"problem must be a Problem(oracle, x0), not {problem!r:.200}.")
-        if stop is not None and not callable(stop):
+        if (stop is not None and not callable(stop)) or stop in (gap, triple, pair):
             raise TypeError(f"stop must be None or a rule such as rt.stop.gap(1e-3), not {stop!r}.")
         self.problem, self.h = problem, problem.h
         self._rule = stop if stop is None or isinstance(stop, Rule) else Rule(stop)

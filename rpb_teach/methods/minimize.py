@@ -124,10 +124,14 @@ def _for_scipy(
     run = _solve(problem, tol, budget, None if callback is None else _watcher(callback))
     if disp:
         print(run)
-    return OptimizeResult(
-        x=run.x, fun=run.fun, success=run.success, status=STATUS[run.status], message=run.message,
-        nit=run.nit, nfev=run.nfev, njev=run.nfev, certificate=run.certificate, run=run,
+    return _result(
+        run, success=run.success, status=STATUS[run.status], message=run.message,
+        nfev=run.nfev, njev=run.nfev, certificate=run.certificate, run=run,
     )  # fmt: skip
+
+
+def _result(source: Run, **more: Any) -> OptimizeResult:
+    return OptimizeResult({"x": source.x, "fun": source.fun, "nit": source.nit, **more})
 
 
 def _box(bounds: Any, n: int) -> Box:
@@ -150,7 +154,7 @@ def _watcher(callback: Callable[..., Any]) -> Callable[[Run], None]:
     def watch(run: Run) -> None:
         try:
             if modern:
-                callback(intermediate_result=OptimizeResult(x=run.x, fun=run.fun, nit=run.nit))
+                callback(intermediate_result=_result(run))
             else:
                 callback(run.x)
         except StopIteration:

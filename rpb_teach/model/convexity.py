@@ -16,11 +16,11 @@ def check_bundle(C: Bundle, new: Point, start: Point) -> None:
     rise = C.f - new.f
     excess = np.maximum(ways.dot(new.g) - rise, rise - np.vecdot(C.G, ways))
     excess[C.f != C.height] = 0.0  # an aggregate cut is not the oracle's
-    worst = excess.argmax()
-    if excess[worst] > 1e-13 * (1 + abs(new.f)):
-        for i in np.flatnonzero(excess > 0)[::-1][: C.n + 2]:
+    if excess.max() > 1e-14 + 1e-13 * abs(new.f):
+        # Pass over what `_noise` is sure to excuse, and look closely at the rest.
+        least = (C.norm + dnrm2(new.g)) * (1e-8 + 2e-7 * dnrm2(new.x)) + 1e-13 * np.abs(C.f)
+        for i in np.flatnonzero(excess > least):
             check_pair(Point(C.X[i], C.f[i], C.G[i], math.nan), new, start)
-        check_pair(Point(C.X[worst], C.f[worst], C.G[worst], math.nan), new, start)
 
 
 def check_pair(p: Point, q: Point, start: Point) -> None:
@@ -44,11 +44,12 @@ def _noise(p: Point, q: Point, start: Point) -> float:
     """
     values = abs(p.f) + abs(q.f)
     slopes = dnrm2(p.g) + dnrm2(q.g)
-    terms = slopes * (dnrm2(p.x) + dnrm2(q.x)) + slopes + dnrm2(start.g)
+    reach = slopes * (dnrm2(p.x) + dnrm2(q.x))  # single precision moves x by 1e-7 of its size
+    terms = reach + slopes + dnrm2(start.g)
     grain = min(_last_bit(p.f), _last_bit(q.f))
     single = grain >= 2.0**-26 * min(abs(p.f), abs(q.f))
     coarse = min(64 * grain, 1e-4 * terms + 2e-6 * values * single)
-    return 1e-14 + 1e-13 * values + 1e-8 * terms + 3e-7 * slopes * math.dist(p.x, q.x) + coarse
+    return 1e-14 + 1e-13 * values + 1e-8 * terms + 2e-7 * reach + coarse
 
 
 def _last_bit(value: float) -> float:

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Array, positive, vector
-from ..model.bundle import Bundle
-from ..model.cuts import Model
-from ..model.subproblem import Uncertified, solve
 from ..problem import Point
 from ..terms import Quadratic, Term
+from .bundle import Bundle
+from .cuts import Model
+from .subproblem import Uncertified, solve
 
 
 class ProxStep(NamedTuple):

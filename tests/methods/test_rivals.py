@@ -1,0 +1,71 @@
+"""CS-CS, the descent method, Kelley's method and the two-cut model."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+
+import rpb_teach as rt
+
+
+def test_cs_cs_is_the_recursion_6():
+    valley = rt.problems.kinked_valley(mu=0.3)
+    run, x, values = rt.subgradient(valley, 0.7, max_iter=20), valley.x0, []
+    for step in run.steps:
+        x = (x - 0.7 * valley.oracle(x)[1]) / (1 + 0.7 * 0.3)
+        values.append(valley.phi(x))
+        assert step.x == pytest.approx(x, abs=1e-12)
+    assert run.fun == pytest.approx(min(values)) and run.fun < values[-1]
+
+
+@pytest.mark.parametrize(("gamma", "alpha"), [(0.5, 0), (0.1, 0), (0.9, 1), (0.5, 2)])
+def test_the_descent_method_decides_by_15(gamma, alpha):
+    problem, lam = rt.problems.maxquad(), 0.05
+    run = rt.descent_bundle(problem, lam, gamma, alpha, stop=rt.stop.gap(1e-4))
+    assert run.success and 0 < run.n_serious < run.nit
+    for s in run.steps:
+        error = problem.oracle(s.x)[0] - run.model(s.j)(s.x)
+        needed = gamma / (1 - gamma) * (error - alpha * np.sum((s.x - s.center) ** 2) / (2 * lam))
+        assert s.serious == (problem.phi(s.center) - problem.phi(s.x) >= needed)
+
+
+def test_the_descent_method_runs_on_at_the_optimum_without_rising():
+    problem = rt.problems.cb2()
+    run = rt.descent_bundle(problem, 1, max_iter=300)
+    assert run.nit == 300 and np.diff([problem.phi(s.center) for s in run.steps]).max() <= 0
+
+
+@pytest.mark.parametrize("mu", [0, 0.5])
+def test_kelley_minimises_each_model_and_brackets_the_optimum(mu):
+    cb2 = rt.problems.cb2()
+    run = rt.kelley(rt.Problem(cb2.oracle, cb2.x0, rt.Box(-3, 3, mu)), max_iter=60)
+    for s in run.steps[:12]:
+        u, model = cp.Variable(2), run.model(s.j)
+        objective = cp.max(model.cuts([0, 0]) + model.slopes @ u) + mu / 2 * cp.sum_squares(u)
+        best = cp.Problem(cp.Minimize(objective), [cp.abs(u) <= 3]).solve(solver="CLARABEL")
+        assert s.m == pytest.approx(best, abs=1e-5)
+    assert run.nit == 60 and abs(run.steps[-1].t) < 1e-9
+    assert mu or run.fun == pytest.approx(cb2.phi_star, abs=1e-9)
+
+
+def test_kelley_copes_with_cuts_of_very_different_slopes():
+    cb3 = rt.problems.cb3()
+    problem = rt.Problem(cb3.oracle, cb3.x0, rt.Box(-40, 40), phi_star=2)
+    assert rt.kelley(problem, stop=rt.stop.gap(1e-5)).success
+
+
+@pytest.mark.parametrize("h", [None, rt.Ball(2), rt.Box(0, np.inf)])
+def test_kelley_needs_a_bounded_box(h):
+    with pytest.raises(ValueError, match="bounded Box"):
+        rt.kelley(rt.Problem(lambda x: (abs(x), np.sign(x)), 1, h))
+
+
+def test_the_aggregate_cut_lies_below_f_and_keeps_the_last_solution():
+    problem, rng = rt.problems.kinked_valley(mu=0.2), np.random.default_rng(0)
+    run = rt.aggregate_bundle(problem, 2, 0.05, stop=rt.stop.gap(0.1))
+    assert run.success and max(step.bundle_size for step in run.steps) == 2
+    for s in run.steps[:20]:
+        model = run.model(s.j + 1)
+        assert all(model(u) <= problem.oracle(u)[0] + 1e-12 for u in 3 * rng.normal(size=(5, 2)))
+        aggregate = model.points[0], model.values[0], model.slopes[0]
+        x, m, _ = rt.subproblem([aggregate], s.center, 2, problem.h)
+        assert x == pytest.approx(s.x, abs=1e-10) and m == pytest.approx(s.m, abs=1e-10)

@@ -1,0 +1,76 @@
+"""The record of a run: its size, its table, interrupts, the progress bar and `record`."""
+
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import rpb_teach as rt
+from rpb_teach import progress
+
+
+def test_an_interrupt_keeps_the_steps_so_far():
+    cb2, calls = rt.problems.cb2(), iter(range(99))
+
+    def oracle(x):
+        if next(calls) == 20:
+            raise KeyboardInterrupt
+        return cb2.oracle(x)
+
+    run, whole = rt.rpb(rt.Problem(oracle, cb2.x0), 1, 0.1), rt.rpb(cb2, 1, 0.1, max_iter=19)
+    assert (run.nit, run.success, run.status) == (19, False, "interrupted")
+    assert run.fun == whole.fun and len(run.model(19)) == whole.steps[-1].bundle_size
+
+
+def test_only_a_slow_run_shows_a_progress_bar(monkeypatch, capsys):
+    for delay, shown in (np.inf, False), (0, True):
+        monkeypatch.setattr(progress, "DELAY", delay)
+        rt.rpb(rt.problems.cb2(), 1, 0.1, max_iter=7)
+        assert ("0/7" in capsys.readouterr().err) == shown
+
+
+def test_memory_grows_linearly_even_when_every_cut_is_kept():
+    def size(iterations):
+        tracemalloc.start()
+        run = rt.rpb(rt.problems.maxquad(), 1e-4, 0.1, "all", max_iter=iterations)
+        held = tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+        assert len(run.model(iterations)) == iterations
+        return held
+
+    assert size(600) < 11 * size(60)
+
+
+def test_the_table_keeps_a_name_as_text():
+    problem = rt.Problem(lambda x: (abs(x), np.sign(x)), 1, name="<b>mine</b>", phi_star=0)
+    run = rt.rpb(problem, 3, 1.6, "lean", stop=rt.stop.gap(0.1))
+    assert "&lt;b&gt;mine" in run._repr_html_() and "<b>" not in run._repr_html_()
+    assert "3 (2 serious, 1 null)" in repr(run) and "Reached φ(x) − φ* ≤ 0.1" in repr(run)
+
+
+def test_changing_the_answer_leaves_the_record_alone():
+    run = rt.rpb(rt.problems.cb2(), 1, 0.1, max_iter=20)
+    run.x[:] = 0
+    assert run.problem.phi(run.x) == run.fun
+
+
+def test_a_record_of_the_same_steps_is_the_same_run():
+    run = rt.rpb(rt.problems.kinked_valley(mu=0.1), 1, 0.01, max_iter=15)
+    names = "x", "x_tilde", "m", "t", "serious", "center"
+    steps = [{"bundle": run.bundle(s.j), **{n: getattr(s, n) for n in names}} for s in run.steps]
+    copy = rt.record(run.problem, 1, 0.01, steps)
+    assert copy.fun == run.fun and copy.certificate.eps == run.certificate.eps
+    assert [s.f_model for s in copy.steps] == pytest.approx([s.f_model for s in run.steps])
+    assert copy.model(9)([1, 2]) == run.model(9)([1, 2])
+    with pytest.raises(ValueError, match="Iteration 1 has no x_tilde, t"):
+        rt.record(run.problem, 1, 0.01, [{"x": [0, 0], "m": 0, "serious": True, "center": [0, 0]}])
+
+
+def test_the_mathematics_loads_no_plotting_or_widget_library():
+    code = (
+        "import sys, rpb_teach as rt; rt.check(rt.rpb(rt.problems.cb2(), 1, 0.1, max_iter=9));"
+        "print({'matplotlib', 'plotly', 'ipywidgets', 'anywidget', 'IPython'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

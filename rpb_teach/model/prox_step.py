@@ -58,7 +58,9 @@ def subproblem(model: Model, center: ArrayLike, lam: float, h: Term | None = Non
         for index, point in enumerate(others, start=1):
             C.add(point, index)
         C.recenter(center, math.inf)
-        C.delta = 1e-6 * (float(np.median(np.abs(C.a))) or 1.0)
+        # With no δ to compare the gap with, use the heights of the cuts and the drop of one step.
+        heights, drop = np.median(np.abs(C.a)), lam * np.median(C.norm) ** 2
+        C.delta = 1e-6 * float(heights + min(drop, 1.0)) or 1e-6
         try:
             solution = solve(C, h, lam)
         except Uncertified as error:

@@ -161,3 +161,12 @@ def test_a_projection_that_misses_its_set_by_rounding_is_accepted():
 def test_a_faulty_prox_is_named(h, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
         rt.rpb(rt.Problem(lambda x: (abs(x).sum(), np.sign(x)), [1, 1], h), 0.7, 0.1)
+
+
+@pytest.mark.parametrize("lam", [1, 10])
+def test_a_readers_loop_can_run_on_at_an_optimum_where_every_height_is_zero(lam):
+    maxl, x, cuts = rt.problems.maxl(), rt.problems.maxl().x0 / 20, []
+    for _ in range(100):
+        cuts.append((x, *maxl.oracle(x)))
+        x = rt.subproblem(cuts, x, lam, rt.Box(-25, 25)).x
+    assert maxl.phi(x) < 1e-12

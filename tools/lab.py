@@ -246,3 +246,26 @@ class Notebook:
             "([node, alt]) => node.querySelector('[role=img]')?.ariaLabel === alt",
             [explorer.element_handle(), alt],
         )
+
+    def wait_in_kernel(self, condition: str) -> None:
+        """Wait until a Python expression is true."""
+        deadline = time.monotonic() + PATIENCE
+        while self.execute(f"print(bool({condition}))").strip() != "True":
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"never true: {condition}")
+            self.page.wait_for_timeout(100)
+
+    def drag(self, handle: Locator, to: float, moves: int = 5) -> None:
+        """Drag a slider's handle with the mouse, to a fraction of the way along its track."""
+        track = handle.locator("xpath=ancestor::*[contains(@class, 'noUi-base')]").bounding_box()
+        assert track is not None
+        handle.hover()
+        self.page.mouse.down()
+        x = track["x"] - 3 + to * (track["width"] + 6)
+        self.page.mouse.move(x, track["y"] + track["height"] / 2, steps=moves)
+        self.page.mouse.up()
+
+    def outside_requests(self, server: Server) -> list[str]:
+        """Return whatever the page has asked for from anywhere but its own server."""
+        own = (server.url + "/", server.url.replace("http", "ws") + "/", "blob:", "data:")
+        return [url for url in self.requests if not url.startswith(own)]

@@ -60,6 +60,7 @@ class Mesh:
     x: Array
     y: Array
     z: Array
+    light: Array  # from 0 in shadow to 1, at each point of the grid
     color: str
     opacity: float
 

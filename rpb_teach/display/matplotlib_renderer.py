@@ -164,8 +164,13 @@ def to_palette(image: Image.Image) -> Image.Image:
     inked = packed != 0xFFFFFFFF
     found, where, counts = np.unique(packed[inked], return_inverse=True, return_counts=True)
     colors = found.view(np.uint8).reshape(-1, 4)[:, :3]
-    flat = colors[np.argsort(-counts, kind="stable")[: min(95, (counts > 250).sum())]]
-    edges = Image.fromarray(colors[None].copy()).quantize(159 - len(flat)).getpalette() or []
+    themed = np.isin(
+        found, [int.from_bytes(bytes.fromhex(c[1:] + "ff"), "little") for c in theme.DARK]
+    )
+    weight = counts + themed * packed.size  # a lone marker keeps its colour too
+    flat = colors[np.argsort(-weight, kind="stable")[: min(95, (weight > 250).sum())]]
+    rest = Image.fromarray(colors[None].copy())
+    edges = rest.quantize(159 - len(flat), Image.Quantize.MAXCOVERAGE).getpalette() or []
     palette = np.vstack([[255, 255, 255], flat, np.reshape(edges, (-1, 3))]).astype(float)
     nearest = ((palette**2).sum(axis=1) - 2.0 * colors @ palette.T).argmin(axis=1)
     indices = np.zeros(packed.shape, np.uint8)

@@ -23,7 +23,7 @@ from rpb_teach.display.drawing import (
 from rpb_teach.display.swatches import FAINT, TINT, dots, line
 from rpb_teach.display.typeset import measure
 
-FAR = 1e4  # pixels; anything further from the panel is pulled in, so that no renderer overflows
+FAR = 1e6  # pixels; anything further from the panel is pulled in, so that no renderer overflows
 LINE_HEIGHT = 18.0
 
 
@@ -258,11 +258,23 @@ class Pen:
         (u, v), z = self._at(mark.x, mark.y), self._heights(mark.z)
         assert z is not None
         color = theme.area_color(mark.role)
-        self._add(Mesh(u, v, z, color, 0.16 if mark.faint else 1.0))
+        self._add(Mesh(u, v, z, self._light(u, v, z), color, 0.16 if mark.faint else 1.0))
         if mark.faint:
             rows, cols = (np.linspace(0, n - 1, 11).round().astype(int) for n in z.shape)
             x, y, h = (joined([*a[rows], *a.T[cols]]) for a in (*np.meshgrid(u, v), z))
             self._add(Line(x, y, theme.tint(color, 0.85), 0.9, z=h))
+
+    def _light(self, u: Array, v: Array, z: Array) -> Array:
+        """Shade a surface by its slope, so that each plane of a model has a tone of its own."""
+        assert self.panel.z is not None
+        dv, du = np.gradient(
+            z / np.ptp(limits(self.panel.z)),
+            v / np.ptp(self.frame.ylim),
+            u / np.ptp(self.frame.xlim),
+        )
+        lamp = np.radians(self.panel.view[0] - 50)
+        facing = -(du * np.cos(lamp) + dv * np.sin(lamp)) / np.sqrt(0.4 + du**2 + dv**2)
+        return np.nan_to_num(0.5 + 0.5 * facing, nan=0.5)
 
     # Text
 

@@ -125,14 +125,18 @@ def _solid(shape: Shape, frame: Frame) -> Json:
     if isinstance(shape, Dots):
         symbol = shape.marker if shape.marker in MARKERS_3D else "diamond"
         marker = _marker(shape) | {"symbol": symbol, "size": round(0.62 * shape.size, 1)}
-        return trace | {"mode": "markers", "marker": marker}
+        low, high = limits(frame.panel.z)  # lifted a little, so as not to sink into a surface
+        lifted = np.minimum(np.asarray(shape.z) + 0.02 * (high - low), high)
+        return trace | {"mode": "markers", "marker": marker, "z": _listed(lifted, (low, high))}
     return trace | {
         "type": "surface",
-        "colorscale": [[0, shape.color], [1, shape.color]],
+        "surfacecolor": _listed(shape.light, (0, 100)),
+        "cmin": 0,
+        "cmax": 1,
+        "colorscale": theme.shades(shape.color),
         "showscale": False,
-        "opacity": min(shape.opacity, 0.8),
-        "lighting": {"ambient": 0.88, "diffuse": 0.3, "specular": 0.0, "fresnel": 0.0},
-        "lightposition": {"x": -2000, "y": 4000, "z": 3000},
+        "opacity": min(shape.opacity, 0.9),
+        "lighting": {"ambient": 1, "diffuse": 0, "specular": 0, "fresnel": 0},
         "contours": {name: {"highlight": False} for name in "xyz"},
     }
 

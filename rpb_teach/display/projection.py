@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import to_rgba
+from matplotlib.colors import LinearSegmentedColormap
 
 from rpb_teach.display import theme
 from rpb_teach.display.drawing import Array, Dots, Frame, Label, Line, Mesh, joined, limits
@@ -60,18 +60,17 @@ class Projection:
         return shapes, labels
 
     def _facets(self, mesh: Mesh) -> Facets:
-        p = self.boxed(mesh.x[None, :], mesh.y[:, None], mesh.z)
-        quads = np.stack([p[:-1, :-1], p[:-1, 1:], p[1:, 1:], p[1:, :-1]], axis=2).reshape(-1, 4, 3)
+        def corners(grid: Array) -> Array:
+            four = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2)
+            return four.reshape(-1, *four.shape[2:])
+
+        quads = corners(self.boxed(mesh.x[None, :], mesh.y[:, None], mesh.z))
         heights, half = quads[..., 2], BOX[2] / 2
-        quads = quads[(heights.min(axis=1) <= half) & (heights.max(axis=1) >= -half)]
-        quads = quads[np.argsort(quads[..., :2].mean(axis=1) @ self.eye[:2], kind="stable")]
-        normals = np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1])
-        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-        light = 0.55 * self.eye + 0.6 * self.up - 0.58 * self.right
-        colors = np.tile(to_rgba(mesh.color, mesh.opacity), (len(quads), 1))
-        pale = 0.05 + 0.6 * abs(normals @ light)[:, None]
-        colors[:, :3] = np.clip(0.9 * colors[:, :3] * (1 - pale) + pale, 0, 1)
-        return Facets([self.to_page(_cut(quad)) for quad in quads], colors)
+        order = np.argsort(quads[..., :2].mean(axis=1) @ self.eye[:2], kind="stable")
+        order = order[((heights.min(axis=1) <= half) & (heights.max(axis=1) >= -half))[order]]
+        shades = LinearSegmentedColormap.from_list("shades", theme.shades(mesh.color), 32)
+        colors = shades(corners(mesh.light).mean(axis=1)[order], mesh.opacity)
+        return Facets([self.to_page(_cut(quad)) for quad in quads[order]], np.asarray(colors))
 
     def _grid(self) -> tuple[Line, list[Label]]:
         near = np.where(self.eye >= 0, 0.5, -0.5) * BOX

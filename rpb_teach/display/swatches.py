@@ -23,7 +23,7 @@ def dots(
 ) -> Dots:
     style = theme.STYLES[role]
     color = theme.tint(style.color, FAINT) if faint else style.color
-    size = (7.5 if small else 11.5) * theme.MARKER_SCALE.get(style.marker, 1.0)
+    size = (7.5 if small else style.size) * theme.MARKER_SCALE.get(style.marker, 1.0)
     if hollow or style.hollow:
         return Dots(x, y, style.marker, size - 2, theme.PAPER, color, 1.4 if small else 1.8)
     return Dots(x, y, style.marker, size, color, theme.PAPER, 0.6 if small else 1.1)

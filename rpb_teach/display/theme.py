@@ -54,6 +54,7 @@ class Style:
     dash: tuple[float, ...] = SOLID
     marker: str = "circle"
     hollow: bool = False
+    size: float = 11.5  # the centre is larger, so that it shows behind a point that lies on it
 
 
 STYLES = {
@@ -64,7 +65,7 @@ STYLES = {
     "prox_model": Style(ORANGE, 2.6, DASH),
     "cut": Style(AMBER, 1.3),
     "subgradient": Style(PURPLE, 1.8, SOLID, "triangle-up"),
-    "center": Style(BLUE, 1.6, SHORT, "square"),
+    "center": Style(BLUE, 1.6, SHORT, "square", size=13.5),
     "trial": Style(RED, 1.6),
     "path": Style(SLATE, 1.4),
     "serious": Style(GREEN, 2.4),
@@ -94,7 +95,7 @@ STYLES = {
 }
 
 # Marker sizes that look equally heavy, relative to a circle.
-MARKER_SCALE = {"square": 0.92, "diamond": 1.1, "star": 1.3, "triangle-up": 1.15}
+MARKER_SCALE = {"diamond": 1.05, "star": 1.3, "triangle-up": 1.15}
 
 
 def area_color(role: str) -> str:
@@ -105,6 +106,14 @@ def area_color(role: str) -> str:
 def tint(color: str, opacity: float) -> str:
     """Return `color` made see-through."""
     return f"{color[:7]}{round(255 * opacity):02x}"
+
+
+def shades(color: str) -> list[tuple[float, str]]:
+    """Return the colour stops of a surface, from its shadow to its highlight."""
+    channels = bytes.fromhex(color[1:7])
+    dark = bytes(round(0.8 * c) for c in channels)
+    pale = bytes(round(0.3 * c + 0.7 * 255) for c in channels)
+    return [(0.0, f"#{dark.hex()}"), (0.3, color), (1.0, f"#{pale.hex()}")]
 
 
 def ramp(low: float, high: float) -> list[tuple[float, str]]:

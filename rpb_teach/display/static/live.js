@@ -24,7 +24,7 @@ function nameControls(el) {
   controls?.setAttribute("data-lm-suppress-shortcuts", "true");
   for (const row of controls?.querySelectorAll(".rpb-control") ?? []) {
     const handle = row.querySelector(".noUi-handle");
-    const name = row.querySelector(".widget-label")?.textContent;
+    const name = row.querySelector(".widget-hslider .widget-label")?.textContent;
     handle?.setAttribute("aria-label", name);
     handle?.setAttribute("aria-valuetext", row.querySelector(".rpb-readout")?.innerText ?? "");
     row.querySelectorAll(".widget-play button").forEach((button, i) => {

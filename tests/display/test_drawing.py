@@ -1,0 +1,243 @@
+"""Scenes, their layout, and the two renderers."""
+
+import io
+import itertools
+import json
+import subprocess
+import sys
+
+import matplotlib
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from matplotlib.colors import to_rgb
+from PIL import Image
+
+import gallery
+from rpb_teach import scenes as s
+from rpb_teach.display import matplotlib_renderer, plotly_renderer, theme
+from rpb_teach.display.drawing import Cells, Dots, Line
+from rpb_teach.display.layout import lay_out
+from rpb_teach.display.ticks import ticks
+from rpb_teach.display.typeset import measure
+from rpb_teach.scenes.marks import ROLES
+
+X, Y, LOG = s.Axis("x", 0, 10), s.Axis("y", -1, 1), s.Axis("t", 1e-6, 1, log=True)
+GALLERY = [gallery.run, gallery.cuts, gallery.kinds, gallery.roles]
+
+
+def scene_of(*marks, x=X, y=Y, **options):
+    return s.Scene([s.Panel(x, y, marks, **options)], "A picture.")
+
+
+def shapes(scene, kind):
+    return [shape for shape in lay_out(scene).frames[1].shapes if isinstance(shape, kind)]
+
+
+def pixels(scene):
+    png = matplotlib_renderer.to_png(matplotlib_renderer.render(scene), 1)
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"))
+
+
+def rgb(color):
+    return tuple(bytes.fromhex(color[1:]))
+
+
+def test_scenes_import_no_plotting_library():
+    code = "import sys, rpb_teach.scenes; print({'matplotlib', 'ipywidgets'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: s.Curve([1], [1], "red"), "not a role"),
+        (lambda: s.Text(0, 0, "a", "f", "up"), "not a side"),
+        (lambda: s.Curve([1, 2], [1, 2, 3], "f"), "do not match"),
+        (lambda: s.Contours([0, 1], [0, 1, 2], np.zeros((2, 3))), "z of shape"),
+        (lambda: s.Axis("x", 0, 1, log=True), "positive"),
+        (lambda: s.Axis("x", 1, 1), "low < high"),
+        (lambda: scene_of(s.Points(0, 0, "f", z=0)), "z axis"),
+        (lambda: s.Scene([], " "), "caption"),
+        (lambda: s.Scene([s.Panel(X, Y, [])] * 5, "Five."), "at most 4"),
+    ],
+)
+def test_bad_scenes_are_refused(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
+
+
+def test_marks_copy_their_data_and_compare_by_value():
+    y = np.array([0.0, np.nan])
+    curve = s.Curve([0, 1], y, "f")
+    y[0] = 5
+    assert curve == s.Curve([0, 1], [0, np.nan], "f")
+    assert curve != s.Curve([0, 1], y, "f")
+
+
+def test_ticks():
+    def texts(axis, most=6):
+        return [text for _, text in ticks(axis, most)]
+
+    assert texts(s.Axis("", -0.3, 0.3)) == ["−0.3", "−0.2", "−0.1", "0", "0.1", "0.2", "0.3"]
+    assert texts(s.Axis("", 0, 2, integer=True)) == ["0", "1", "2"]
+    assert texts(s.Axis("", 1e-9, 1, log=True), 3) == ["10^{−9}", "10^{−6}", "10^{−3}", "1"]
+    assert texts(s.Axis("", 1, 40, log=True)) == ["1", "2", "5", "10", "20"]
+    assert texts(s.Axis("", 0, 1, ticks={0: "all", 1: "lean", 2: "outside"})) == ["all", "lean"]
+
+
+def test_any_axis_gets_a_few_distinct_ticks():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        low = 10 ** rng.uniform(-8, 4)
+        axis = s.Axis("", low, low * (1 + 10 ** rng.uniform(-3, 9)), log=bool(rng.integers(2)))
+        texts = [text for _, text in ticks(axis, rng.integers(3, 9))]
+        assert 2 <= len(set(texts)) == len(texts) <= 11, axis
+
+
+def test_zero_on_a_log_axis_is_a_triangle_on_the_edge_and_is_explained():
+    scene = scene_of(s.Curve([1, 2, 3], [0.1, 0, -1], "gap", markers=True), y=LOG)
+    usual, zero = shapes(scene, Dots)
+    assert (usual.x.tolist(), zero.x.tolist(), zero.y.tolist()) == ([1], [2, 3], [-6, -6])
+    assert zero.marker == "triangle-down"
+    assert (shapes(scene, Line)[0].y[1:] < -6).all()
+    assert any("below any log scale" in label.text for label in lay_out(scene).labels)
+
+
+def test_a_line_to_a_distant_point_keeps_its_direction():
+    (line,) = shapes(scene_of(s.Curve([5, 5 + 1e30], [0, 2e29], "path")), Line)
+    assert line.x[1] < 1e5
+    assert np.diff(line.y) / np.diff(line.x) == pytest.approx(0.2, rel=0.005)
+
+
+def test_ink_stays_inside_its_panel():
+    scene = scene_of(s.Curve([-5, 15], [-9, 9], "model"), s.Points([11, 5], [0, 3], "model"))
+    frame = lay_out(scene).frames[1]
+    rows, columns = np.nonzero((pixels(scene) == rgb(theme.ORANGE)).all(axis=2))
+    assert frame.top - 1 <= rows.min() < frame.top + 3
+    assert frame.bottom - 3 < rows.max() <= frame.bottom + 1
+    assert frame.left < columns.min() < columns.max() < frame.right
+
+
+def test_a_lone_marker_is_drawn_in_its_place_and_its_exact_colour():
+    grid = s.sample(lambda x: x @ x, X, Y)
+    scene = scene_of(s.Contours(*grid), s.Points(2.5, 0.5, "best"))
+    frame = lay_out(scene).frames[1]
+    x, y = frame.left + frame.width / 4, frame.top + frame.height / 4
+    assert tuple(pixels(scene)[round(y), round(x)]) == rgb(theme.PINK)
+
+
+def test_equal_aspect():
+    for y in (Y, s.Axis("y", 0, 30)):
+        frame = lay_out(scene_of(y=y, equal=True)).frames[1]
+        assert frame.width / frame.height == pytest.approx(10 / (y.high - y.low))
+
+
+def test_a_legend_of_any_length_lies_below_the_panels_and_does_not_move_them():
+    bare = lay_out(scene_of()).frames[1]
+    drawing = lay_out(scene_of(*(s.Curve(X.grid(), 0, role, role) for role in ROLES)))
+    frame = drawing.frames[1]
+    assert (frame.left, frame.top, frame.right) == (bare.left, bare.top, bare.right)
+    entries = [label for label in drawing.labels if label.text in ROLES]
+    assert len(entries) == len(ROLES)
+    for label in entries:
+        assert frame.bottom < label.y < drawing.height
+        assert 0 < label.x < theme.WIDTH - measure(label.text, label.size)
+
+
+def test_labels_of_one_point_do_not_overlap():
+    drawing = lay_out(scene_of(*(s.Text(10, 1, text) for text in ("one", "two", "three"))))
+    heights = sorted(label.y for label in drawing.labels if label.halo)
+    assert len(heights) == 3
+    assert min(np.diff(heights)) >= theme.LABEL
+
+
+def test_a_heat_map_tells_zero_from_tiny():
+    (cells,) = shapes(scene_of(s.HeatMap([1, 2, 3], [0], [[0, 1e-300, 5]], 0, 1)), Cells)
+    np.testing.assert_allclose(cells.values, [[np.nan, 0, 1]], atol=1e-12)
+
+
+def test_a_message_is_as_high_as_a_picture():
+    assert lay_out(s.Scene([], "No answer.")).height == pytest.approx(
+        lay_out(scene_of()).height, abs=2
+    )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("y", [Y, LOG])
+@pytest.mark.parametrize("v", [[], [np.nan] * 2, [np.inf, -np.inf], [1e308, -1e308], [0, 0]])
+def test_empty_and_wild_data_still_draw(v, y):
+    x = [1, 2][: len(v)]
+    grid = [1, 2], [0.1, 0.5], np.resize(v or [0], (2, 2))
+    marks = [
+        s.Curve(x, v, "f", markers=True, steps=True),
+        s.Points(v, v, "f"),
+        s.Band(x, v, np.inf, "gap"),
+        s.Polygon(x, v, "h"),
+        s.Arrows(x, 0.5, x, v, "gap"),
+        s.Bars(x, v, "f"),
+        s.Contours(*grid),
+        s.HeatMap(*grid, -1, 1),
+    ]
+    for value in v:
+        marks += [s.HRule(value, "f", "a"), s.VSpan(value, 5, "f", "b"), s.Text(1, value, "c")]
+    space = s.Panel(X, Y, [s.Surface(*grid, "f"), s.Curve(x, 0, "f", z=v)], z=Y)
+    scene = s.Scene([s.Panel(X, y, marks), space], "Wild.")
+    assert json.dumps(plotly_renderer.render(scene), allow_nan=False)
+    assert pixels(scene).shape[1] == theme.WIDTH
+
+
+@pytest.mark.parametrize("make", GALLERY)
+def test_plotly_accepts_every_trace_and_the_layout(make):
+    picture = json.loads(json.dumps(plotly_renderer.render(make().scene)))
+    figure = go.Figure(picture["data"], picture["layout"])  # validates every property
+    assert len(figure.data) == len(picture["data"]) > 0
+
+
+def test_users_text_is_never_markup():
+    text = r"$\broken{ <img src=x> $"
+    scene = s.Scene([s.Panel(s.Axis(text, 0, 1), Y, [s.Points(0, 0, "f", text)], text)], text)
+    picture = plotly_renderer.render(scene)
+    assert "<img" not in json.dumps([picture["labels"], picture["caption"]])
+    svg = matplotlib_renderer.to_vector(matplotlib_renderer.render(scene), "svg")
+    assert svg.count(rb"$\broken{") == 4
+
+
+@pytest.mark.filterwarnings("error")  # matplotlib warns of a missing glyph
+def test_stills_are_small_and_do_not_depend_on_the_readers_style():
+    still = gallery.kinds()._still()
+    with matplotlib.rc_context({"font.size": 30, "lines.antialiased": False, "text.usetex": True}):
+        assert gallery.kinds()._still() == still
+    assert len(still) < 55_000
+
+
+def luminance(color):
+    c = np.array(to_rgb(color))
+    return np.where(c <= 0.04045, c / 12.92, ((c + 0.055) / 1.055) ** 2.4) @ [
+        0.2126,
+        0.7152,
+        0.0722,
+    ]
+
+
+def test_every_role_has_lettering_that_can_be_read_on_both_papers():
+    assert set(theme.STYLES) == set(ROLES)
+    for style in theme.STYLES.values():
+        ink = theme.LETTERING.get(style.color, style.color)
+        for pair in [(ink, theme.PAPER), (theme.DARK[ink], theme.DARK[theme.PAPER])]:
+            darker, lighter = sorted(map(luminance, pair))
+            assert (lighter + 0.05) / (darker + 0.05) >= 4, pair  # the WCAG contrast ratio
+
+
+@pytest.mark.parametrize(
+    "roles",
+    [
+        ("center", "trial", "null", "best", "optimum"),
+        ("rpb", "cscs", "descent", "kelley", "proximal", "adaptive", "aggregate", "own"),
+        ("all", "active", "lean"),
+        ("serious", "null"),
+    ],
+)
+def test_roles_that_are_seen_together_differ_in_more_than_colour(roles):
+    for one, other in itertools.combinations([theme.STYLES[role] for role in roles], 2):
+        assert (one.marker, one.hollow) != (other.marker, other.hollow)

@@ -1,14 +1,15 @@
 """The running examples, `kinked_bowl` and `kinked_valley`, and the marks that chapters share."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rpb_teach.arguments import Array
-from rpb_teach.methods.run import Step
+from rpb_teach.methods.rpb import rpb
+from rpb_teach.methods.run import Run, Step
 from rpb_teach.model.cuts import Model
+from rpb_teach.problem import Problem
 from rpb_teach.problems import kinked_bowl, kinked_valley
 from rpb_teach.scenes import Axis, Contours, Mark, Points
 
@@ -16,7 +17,7 @@ LINE = Axis("u", -4, 5)  # the bowl's window
 U, V = Axis("u_{1}", -4, 4.5), Axis("u_{2}", -4, 4.5)  # the valley's
 VALLEY_LEVELS = (0.1, 0.4, 0.9, 1.6, 2.5, 3.6, 4.9, 6.4, 8.1)  # above φ*, at μ = 0
 
-_BOWL, _VALLEY = kinked_bowl(), kinked_valley()
+_BOWL = kinked_bowl()
 
 
 def bowl(u: ArrayLike, mu: float = 0.0) -> Array:
@@ -43,15 +44,13 @@ def mesh(x: Axis = U, y: Axis = V, n: int = 81) -> tuple[Array, Array, Array]:
     return xs, ys, np.stack(np.meshgrid(xs, ys), axis=-1)
 
 
-@cache
-def _valley_f(x: Axis, y: Axis, n: int) -> Array:
-    return np.array([[_VALLEY._oracle(point)[0] for point in row] for row in mesh(x, y, n)[2]])
-
-
-def valley(mu: float = 0.0, x: Axis = U, y: Axis = V, n: int = 69) -> tuple[Array, Array, Array]:
+def valley(mu: float = 0.0, x: Axis = U, y: Axis = V, n: int = 81) -> tuple[Array, Array, Array]:
     """Return the valley's φ on a grid, for `Contours` or a `Surface`."""
     xs, ys, points = mesh(x, y, n)
-    return xs, ys, _valley_f(x, y, n) + mu / 2 * (points**2).sum(axis=-1)
+    # The oracle's formula again, for all points at once: a loop would take most of a scene's time.
+    to_p, to_q = (np.linalg.norm(points - apex, axis=-1) for apex in (-2, 9))
+    f = np.maximum(2 * (to_p - np.hypot(3, 3)), to_q - np.hypot(8, 8))
+    return xs, ys, f + mu / 2 * (points**2).sum(axis=-1)
 
 
 def valley_contours(mu: float = 0.0, x: Axis = U, y: Axis = V) -> Contours:
@@ -76,3 +75,20 @@ def by_kind(
         Points(xs[~serious], ys[~serious], "null", "null step" * legend, small=small),
         Points(xs[serious], ys[serious], "serious", "serious step" * legend, small=small),
     ]
+
+
+def trail(run: Run) -> Array:
+    """Return x₀, x₁, … as rows."""
+    return np.array([run.problem.x0, *(step.x for step in run.steps)])
+
+
+def errors(run: Run, noise: float = 1e-11) -> Array:
+    """Return φ − φ* at x₀, x₁, …"""
+    problem = run.problem
+    values = np.array([problem.phi(problem.x0), *(step.phi for step in run.steps)])
+    return without_noise(values - problem.phi_star, noise)
+
+
+def always_moving(problem: Problem, lam: float, bundle: str, iterations: int) -> Run:
+    """Solve (3) about the last trial point each time: RPB with a δ that no gap here reaches."""
+    return rpb(problem, lam, 1e6, bundle, max_iter=iterations)

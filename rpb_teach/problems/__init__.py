@@ -1,5 +1,6 @@
-"""Named problems: small ones to draw, the paper's hard instances, and a standard set."""
+"""Named problems: small ones to draw, the paper's hard instances, a standard set, applications."""
 
+from .applications import knapsack_data, knapsack_dual, stack_loss, stack_loss_data
 from .collection import (
     cb2,
     cb3,
@@ -26,6 +27,8 @@ __all__ = [
     "hard_instance",
     "kinked_bowl",
     "kinked_valley",
+    "knapsack_data",
+    "knapsack_dual",
     "lower_bound_instance",
     "lq",
     "maxl",
@@ -33,5 +36,7 @@ __all__ = [
     "mifflin1",
     "mxhilb",
     "ql",
+    "stack_loss",
+    "stack_loss_data",
     "standard",
 ]

@@ -1,0 +1,140 @@
+"""Chapter 5's checkers accept right answers however written, and name each known mistake."""
+
+import numpy as np
+import pytest
+
+import rpb_teach as rt
+
+POLICIES = ["all", "active", "lean"]
+
+
+def loop(policy="all", bug=None):
+    """RPB as a student might write it, with at most one mistake."""
+
+    def my_rpb(problem, lam, delta, n_iter):
+        def phi_lam(u):
+            return problem.phi(u) + np.sum((u - center) ** 2) / (lam if bug == "half" else 2 * lam)
+
+        center = x_tilde = z_hat = problem.x0
+        cuts, steps, value = [(center, *problem.oracle(center))], [], problem.phi(center)
+        for _ in range(n_iter):
+            x, m, theta = rt.subproblem(cuts, center, lam, None if bug == "no h" else problem.h)
+            if bug == "primal":
+                x = x + 1e-3
+                m = rt.Model(cuts)(x) + problem.h(x) + np.sum((x - center) ** 2) / (2 * lam)
+            if bug != "stale":
+                value = phi_lam(x_tilde)
+            better = phi_lam(x) < value
+            if bug == "by phi":
+                better = problem.phi(x) < problem.phi(x_tilde)
+            if better or bug == "always x":
+                x_tilde, value = x, phi_lam(x)
+            t = (problem.phi(x_tilde) if bug == "bare" else value) - m
+            serious = t <= delta and (bug != "descent" or problem.phi(x) < problem.phi(center))
+            used = x if serious and bug == "late record" else center
+            steps.append(dict(x=x, x_tilde=x_tilde, m=m, t=t, serious=serious, center=used))
+
+            if bug == "equality":
+                heights = rt.Model(cuts).cuts(x)
+                cuts = [c for c, y in zip(cuts, heights, strict=True) if y == heights.max()]
+            elif policy != "all":
+                cuts = [c for c, weight in zip(cuts, theta, strict=True) if weight > 0]
+            if serious and policy == "lean":
+                cuts = []
+            if not (serious and bug == "no new cut"):
+                cuts.append((x, *problem.oracle(x)))
+            if serious or bug == "best ever":
+                z_hat = min(z_hat, x if bug == "best centre" else x_tilde, key=problem.phi)
+            if serious:
+                center = x_tilde if bug == "centre to best" else x
+                x_tilde = x if bug == "reset" else x_tilde
+        return {"return centre": center, "return best": x_tilde}.get(bug, z_hat), steps
+
+    return my_rpb
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_right_loop_passes_with_any_policy(policy):
+    def packaged(problem, lam, delta, n_iter):
+        run = rt.rpb(problem, lam, delta, policy, max_iter=n_iter)
+        return run.x, run.steps
+
+    assert rt.exercises.whole_loop(loop(policy)).ok
+    assert rt.exercises.whole_loop(packaged).ok
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize(
+    ("bug", "hint"),
+    [
+        ("reset", "not reset"),
+        ("stale", "evaluate φ^λ(x̃) again"),
+        ("centre to best", "not to the best point"),
+        ("return centre", "You returned the centre"),
+        ("equality", "rounding defeats it"),
+        ("primal", "comes from the dual"),
+        ("always x", "not always xⱼ"),
+        ("by phi", "compared by φ^λ"),
+        ("bare", "The gap (11) uses"),
+        ("half", "divided by 2λ"),
+        ("descent", "whether or not φ went down"),
+        ("late record", "before you move it"),
+        ("no h", "`problem.h`"),
+        ("return best", "latest x̃"),
+        ("best ever", "serious step"),
+        ("best centre", "ẑₖ"),
+    ],
+)
+def test_each_mistake_in_the_loop_gets_its_hint(policy, bug, hint):
+    verdict = rt.exercises.whole_loop(loop(policy, bug))
+    assert verdict.status == "wrong"
+    assert hint in verdict.message
+
+
+def test_a_loop_that_forgets_the_cut_of_a_serious_step():
+    assert "newest cut" in rt.exercises.whole_loop(loop(bug="no new cut")).message
+
+
+def test_a_loop_of_the_wrong_form():
+    def endless(problem, lam, delta, n_iter):
+        while True:
+            problem.oracle(problem.x0)
+
+    check = rt.exercises.whole_loop
+    assert check(lambda *args: ...).status == "unanswered"
+    assert "does not end" in check(endless).message
+    assert "Return two things" in check(lambda *args: loop()(*args)[1]).message
+    assert "should be a list" in check(lambda *args: loop()(*args)[::-1]).message
+    assert "has no x_tilde" in check(lambda *args: (0, [{"x": 1}])).message
+    assert "count both kinds" in check(lambda p, lam, d, n: loop()(p, lam, d, n + 1)).message
+
+
+def test_what_serious_steps_promise():
+    check = rt.exercises.what_serious_steps_promise
+    assert check("d, b").ok
+    assert "never compares" in check(["a", "b", "d"]).message
+    assert "+ δ" in check(["b", "c", "d"]).message
+    assert "tend to" in check(["b", "d", "e"]).message
+
+
+def test_serious_step_count():
+    check = rt.exercises.serious_step_count
+
+    def bounds(eps):
+        return [rt.theory.serious_steps_bound(lam=2, eps=eps, d0=10, mu=mu) for mu in (0, 0.5)]
+
+    assert check(bounds(0.01)).ok
+    assert check((5001, 18)).ok
+    assert "not in δ" in check(bounds(0.005)).message
+    assert "λ̃μ" in check((5001, np.log(5001) / (2 * 0.5) + 1)).message
+    assert "natural" in check((5001, np.log10(5001) / 0.5 + 1)).message
+    assert "+ 1" in check((5000, np.log(5001) / 0.5)).message
+
+
+def test_recursion_guarantee():
+    check = rt.exercises.recursion_guarantee
+    assert check(lambda a, q, d, k: d + (a / k if q == 1 else a * (q - 1) / (q**k - 1))).ok
+    assert "ZeroDivisionError" in check(lambda a, q, d, k: d + a * (q - 1) / (q**k - 1)).message
+    assert "no use of θ" in check(lambda a, q, d, k: a / k + d).message
+    assert "θ⁰" in check(lambda a, q, d, k: a / np.sum(q ** np.arange(1, k + 1)) + d).message
+    assert "do not cancel" in check(lambda a, q, d, k: a / np.sum(q ** np.arange(k))).message

@@ -214,7 +214,7 @@ class Notebook:
 
     @property
     def explorers(self) -> Locator:
-        return self.page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .rpb-explorer")
+        return self.page.locator(f"#{self.page.evaluate(f'{PANEL}.id')} .rpb-explorer")
 
     def wait_for_figures(self) -> None:
         """Wait until each explorer among the outputs has been drawn."""

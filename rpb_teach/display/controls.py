@@ -94,6 +94,13 @@ class _FloatLogSlider(_KeepsExactValue, widgets.FloatLogSlider):
     pass
 
 
+class _Play(widgets.Play):
+    """Lives in the browser alone. A copy in the kernel would lag, and pull its slider back."""
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        pass
+
+
 @dataclass(frozen=True)
 class Slider(Control):
     """A linear slider, by default of 40 steps. With int ends and `step=1`, its value is an int."""
@@ -187,10 +194,10 @@ class Step(Control):
         return list(range(widget.min, widget.max + 1))
 
     def row(self, widget: Any) -> list[widgets.Widget]:
-        play = widgets.Play(
+        play = _Play(
             widget.value, min=widget.min, max=widget.max, interval=self.interval, show_repeat=False
         )
-        widgets.dlink((widget, "max"), (play, "max"))
+        widgets.jsdlink((widget, "max"), (play, "max"))
         widgets.jslink((widget, "value"), (play, "value"))
         return [*super().row(widget), play]
 

@@ -104,9 +104,9 @@ class Explorer:
         assert isinstance(spec, Step)
         self._adjusting = True
         try:
-            with slider.hold_sync():
-                slider.max = max(spec.low, min(spec.high, int(self.scene.last_step)))
-                slider.value = min(self._wanted, slider.max)
+            # Two messages, in this order: the browser holds a new value to the end that it knows.
+            slider.max = max(spec.low, min(spec.high, int(self.scene.last_step)))
+            slider.value = min(self._wanted, slider.max)
         finally:
             self._adjusting = False
 

@@ -30,7 +30,6 @@ def render(scene: Scene) -> Json:
         "font": {"family": f"{theme.FONT}, sans-serif", "color": theme.SLATE},
         "showlegend": False,
         "hovermode": False,
-        "uirevision": "keep the camera",
     }
     for i, frame in enumerate(drawing.frames):
         n = str(i + 1) if i else ""

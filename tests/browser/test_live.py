@@ -75,6 +75,19 @@ def test_a_fast_drag_ends_on_the_last_value_with_no_backlog_and_no_flicker(noteb
     assert looks[0].startswith("true")
 
 
+def test_the_step_returns_after_a_drag_through_shorter_runs(notebook):
+    explorer = shown(notebook, 0)
+    notebook.execute("for k, v in dict(lam=0.01, mu=2, j=20).items(): run.controls[k].value = v")
+    readouts = explorer.locator(".rpb-readout")
+    expect(readouts).to_have_text(["0.01", "2", "20"])
+    notebook.drag(explorer.get_by_role("slider", name="λ"), 1.0, moves=20)
+    expect(readouts.first).to_have_text("100")
+    assert value(notebook, "run.controls['j'].max") < 20
+    notebook.drag(explorer.get_by_role("slider", name="λ"), 0.0, moves=20)
+    expect(readouts).to_have_text(["0.01", "2", "20"])
+    expect(explorer.get_by_role("slider", name="j")).to_have_attribute("aria-valuenow", "20.0")
+
+
 def test_every_control_has_a_name_and_works_from_the_keyboard(notebook):
     explorer = shown(notebook, 0)
     notebook.execute("for k, v in dict(lam=1, mu=0, j=3).items(): run.controls[k].value = v")
@@ -97,6 +110,7 @@ def test_every_control_has_a_name_and_works_from_the_keyboard(notebook):
     expect(explorer.get_by_role("button", name="Play or pause")).to_be_focused()
     keyboard.press("Enter")
     expect(readouts.last).to_have_text(str(value(notebook, "run.controls['j'].max")))
+    expect(explorer.locator(".fa-play")).to_be_attached()  # it has stopped
     agrees(notebook, explorer, "run")
 
     explorer.get_by_role("combobox", name="bundle").press("ArrowDown")
@@ -124,10 +138,10 @@ def test_a_click_lands_where_it_is_aimed_and_the_camera_stays(notebook):
     mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 150)
     mouse.down()
     mouse.move(box["x"] + 0.8 * box["width"], box["y"] + 160, steps=4)
+    moved = f"([node, x]) => Math.abs(({eye})(node)[0] - x) > 0.2"
+    notebook.wait(moved, [plot.element_handle(), first[0]])
     mouse.up()
-    notebook.wait("node => node.layout.scene3.camera.up", plot.element_handle())
     turned = plot.evaluate(eye)
-    assert turned != pytest.approx(first, abs=0.1)
 
     target = explorer.locator(".rpb-target")
     box = target.bounding_box()

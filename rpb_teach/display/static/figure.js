@@ -46,6 +46,7 @@ class Figure {
     this.caption = element("figcaption", "rpb-caption", this.root);
     this.caption.setAttribute("aria-live", "polite");
     this.clickPanel = -1;
+    this.turned = {}; // the cameras of the 3-D panels that the reader has turned
     this.height = 0;
     this.draws = 0;
 
@@ -96,8 +97,9 @@ class Figure {
   async draw() {
     this.dark = this.isDark();
     const { data, layout, labels, panels, caption, alt } = recoloured(this.text, this.dark);
-    const solid = Object.keys(layout).some((key) => key.startsWith("scene"));
-    const config = { staticPlot: !solid, displayModeBar: false, showSendToCloud: false };
+    const spaces = Object.keys(layout).filter((key) => key.startsWith("scene"));
+    for (const key of spaces) layout[key].camera = this.turned[`${key}.camera`] ?? layout[key].camera;
+    const config = { staticPlot: !spaces.length, displayModeBar: false, showSendToCloud: false };
     const drawn = Plotly.react(this.plot, data, layout, { ...config, scrollZoom: false });
 
     // The figure and its caption never shrink, so the page below them does not jump about.
@@ -112,6 +114,10 @@ class Figure {
     this.fit();
     this.holdCaption();
     await drawn;
+    for (const event of ["plotly_relayouting", "plotly_relayout"]) {
+      this.plot.removeAllListeners(event);
+      this.plot.on(event, (change) => Object.assign(this.turned, structuredClone(change)));
+    }
     this.root.dataset.draws = ++this.draws;
     this.root.dispatchEvent(new CustomEvent("rpb-drawn", { bubbles: true }));
   }

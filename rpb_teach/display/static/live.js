@@ -18,11 +18,11 @@ function library(model) {
   );
 }
 
-// ipywidgets gives sliders and play buttons no accessible names, and JupyterLab takes their keys.
+// ipywidgets gives sliders and play buttons no accessible names, and JupyterLab takes a menu's keys.
 function nameControls(el) {
   const controls = el.closest(".rpb-explorer")?.querySelector(".rpb-controls");
-  controls?.setAttribute("data-lm-suppress-shortcuts", "true");
   for (const row of controls?.querySelectorAll(".rpb-control") ?? []) {
+    row.querySelector("select")?.setAttribute("data-lm-suppress-shortcuts", "true");
     const handle = row.querySelector(".noUi-handle");
     const name = row.querySelector(".widget-hslider .widget-label")?.textContent;
     handle?.setAttribute("aria-label", name);

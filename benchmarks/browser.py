@@ -1,0 +1,99 @@
+"""What the browser receives for each chapter, and how soon a figure follows its slider.
+
+    python benchmarks/browser.py [--no-chapters]
+
+The second table times a key press on a λ slider until the frame after plotly has redrawn, in
+JupyterLab under headless Chromium. The explorer solves the problem anew for each value. Its rival,
+a stock FigureWidget updated inside ``batch_update``, is handed the same traces ready-made. The two
+take turns in one notebook.
+"""
+
+import statistics
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT / "tools"))
+
+from playwright.sync_api import Browser  # noqa: E402
+
+from lab import Server, chromium  # noqa: E402
+
+ROUNDS, PRESSES = 4, 10
+CELLS = [
+    "import gallery\nours = gallery.run(lam=0.01, j=None)\nours",
+    """
+import ipywidgets, plotly.graph_objects as go
+from rpb_teach.display import plotly_renderer
+
+def curves(lam):  # the marks alone: the first axes hold only our grid and legend
+    picture = plotly_renderer.render(ours._scene_at(lam=lam))
+    return [trace for trace in picture["data"] if trace["xaxis"] != "x"], picture["layout"]
+
+frames = [curves(lam)[0] for lam in ours._specs["lam"].stops(ours.controls["lam"])]
+fewest = min(frames, key=len)
+figure = go.FigureWidget(fewest, curves(1)[1])
+slider = ipywidgets.IntSlider(0, 0, len(frames) - 1)
+
+def update(change):
+    with figure.batch_update():
+        for trace, new in zip(figure.data, frames[change.new]):
+            trace.x, trace.y = new["x"], new["y"]
+
+slider.observe(update, "value")
+ipywidgets.VBox([slider, figure]).add_class("rival")
+""",
+]
+PRESS = """(node) => new Promise((resolve) => {
+    const plot = node.querySelector(".js-plotly-plot");
+    const painted = () => setTimeout(() => resolve(performance.now() - start));
+    plot.once("plotly_afterplot", () => requestAnimationFrame(painted));
+    const start = performance.now();
+    const key = new KeyboardEvent("keydown", {key: "ArrowRight", cancelable: true});
+    node.querySelector(".noUi-handle").dispatchEvent(key);
+})"""
+
+
+def chapters(server: Server, browser: Browser) -> None:
+    print(
+        "| Chapter | Explorers | Times plotly.js is sent | From the kernel, MB |\n|---|--:|--:|--:|"
+    )
+    for lesson in sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb")):
+        with server.open(browser, lesson) as notebook:
+            if errors := notebook.run_all():
+                raise SystemExit(f"{lesson.name} failed: {errors}")
+            size, shown = sum(notebook.received) / 1e6, notebook.explorers.count()
+            print(f"| {lesson.stem} | {shown} | {notebook.libraries} | {size:.2f} |", flush=True)
+    print()
+
+
+def repaint(server: Server, browser: Browser) -> None:
+    with server.open(browser, CELLS) as notebook:
+        if errors := notebook.run_all():
+            raise SystemExit(f"the comparison failed: {errors}")
+        figures = {"Explorer": notebook.explorers, "FigureWidget": notebook.page.locator(".rival")}
+        times: dict[str, list[float]] = {name: [] for name in figures}
+        for _ in range(ROUNDS):
+            for name, figure in figures.items():
+                notebook.bring_into_view(figure)
+                figure.locator(".js-line").first.wait_for(state="attached")
+                for _ in range(PRESSES):
+                    notebook.page.wait_for_timeout(400)  # let the last update's echoes die down
+                    times[name].append(figure.evaluate(PRESS))
+    stock = statistics.median(times["FigureWidget"])
+    print("| Slider to repaint | Median, ms | Quartiles, ms | Against FigureWidget |")
+    print("|---|--:|--:|--:|")
+    for name, taken in times.items():
+        low, median, high = statistics.quantiles(taken)
+        print(f"| {name} | {median:.0f} | {low:.0f}–{high:.0f} | {median / stock:.2f} |")
+
+
+def main() -> None:
+    with Server() as server, chromium() as browser:
+        if "--no-chapters" not in sys.argv:
+            chapters(server, browser)
+        repaint(server, browser)
+
+
+if __name__ == "__main__":
+    main()

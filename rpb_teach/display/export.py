@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PIL import Image
 
-from rpb_teach.display import library, matplotlib_renderer, plotly_renderer, theme
+from rpb_teach.display import library, matplotlib_renderer, plotly_renderer
 from rpb_teach.display.clicks import Clicks
 from rpb_teach.display.typeset import to_html
-from rpb_teach.scenes import Scene, plain
+from rpb_teach.scenes import plain
 
 if TYPE_CHECKING:
     from rpb_teach.display.explorer import Explorer
@@ -114,7 +114,7 @@ def _page(explorer: "Explorer", title: str) -> str:
 <title>{html.escape(title)}</title>
 <link rel="icon" href="data:,">
 </head>
-<body style="max-width: 1100px; margin: 24px auto; padding: 0 16px; --rpb-max-width: 1100px">
+<body style="margin: 24px 16px; --rpb-max-width: 1100px; --rpb-type: 18px">
 {fragment(explorer)}
 <script>{page_script()}</script>
 </body>
@@ -126,17 +126,14 @@ def _gif(explorer: "Explorer") -> bytes:
     name = explorer._step or explorer._main
     spec, others = explorer._specs[name], explorer._settings(name)
 
-    def image(scene: Scene, value: Any) -> Image.Image:
+    def image(value: Any) -> Image.Image:
         settings = "  ·  ".join(filter(None, [spec.say(value), others]))
-        return matplotlib_renderer.to_image(matplotlib_renderer.render(scene, settings), 1.25)
+        figure = matplotlib_renderer.render(explorer._scene_at(**{name: value}), settings)
+        return matplotlib_renderer.to_palette(matplotlib_renderer.to_image(figure, 1.25))
 
-    images = [image(explorer._scene_at(**{name: v}), v) for v in _stops(explorer, name)[0]]
-    size = images[0].width, max(picture.height for picture in images)
-    frames = []
-    for picture in images:
-        sheet = Image.new("RGB", size, theme.PAPER)
-        sheet.paste(picture)
-        frames.append(matplotlib_renderer.to_palette(sheet))
+    images = [image(value) for value in _stops(explorer, name)[0]]
+    height = max(picture.height for picture in images)
+    frames = [picture.crop((0, 0, picture.width, height)) for picture in images]  # pads with white
     pause = getattr(spec, "interval", 250)
     pauses = [pause] * (len(frames) - 1) + [2000]
     buffer = io.BytesIO()

@@ -7,7 +7,7 @@ from rpb_teach.display.drawing import Cells, Drawing, Fill, Frame, Label, Line, 
 from rpb_teach.display.pen import Pen
 from rpb_teach.display.swatches import ROW, legend
 from rpb_teach.display.ticks import ticks
-from rpb_teach.display.typeset import measure, wrap
+from rpb_teach.display.typeset import is_long, measure, wrap
 from rpb_teach.scenes import Axis, HeatMap, Panel, Scene
 
 ONE_ROW, EACH_OF_TWO = 348.0, 216.0  # heights in pixels, with titles and axes
@@ -134,13 +134,14 @@ def _draw_axes(frame: Frame, panel: Panel, drawing: Drawing) -> None:
     write(Label((left + right) / 2, bottom + 35, panel.x.label, color=theme.SLATE))
     beside = left - _room(panel.y, tall) + 12
     write(
-        Label(beside, (top + bottom) / 2, panel.y.label, color=theme.SLATE, turned=_turned(panel.y))
+        Label(
+            beside,
+            (top + bottom) / 2,
+            panel.y.label,
+            color=theme.SLATE,
+            turned=is_long(panel.y.label),
+        )
     )
-
-
-def _turned(axis: Axis) -> bool:
-    """A label as short as a symbol stays upright."""
-    return measure(axis.label, theme.LABEL) > 20
 
 
 def _draw_color_bar(beside: Frame, axis: Axis, drawing: Drawing) -> None:
@@ -153,4 +154,4 @@ def _draw_color_bar(beside: Frame, axis: Axis, drawing: Drawing) -> None:
         y = bar.to_page(0, at)[1]
         drawing.labels.append(Label(bar.right + 6, y, text, theme.TICK, theme.SLATE, align=0))
     x, y = bar.right + _room(axis, bar.height) - 12, (bar.top + bar.bottom) / 2
-    drawing.labels.append(Label(x, y, axis.label, color=theme.SLATE, turned=_turned(axis)))
+    drawing.labels.append(Label(x, y, axis.label, color=theme.SLATE, turned=is_long(axis.label)))

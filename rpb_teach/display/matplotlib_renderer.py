@@ -159,7 +159,7 @@ def to_image(figure: Figure, scale: float) -> Image.Image:
 
 
 def to_palette(image: Image.Image) -> Image.Image:
-    """Return the image in 160 colours. Flat areas keep theirs exactly; only edges are rounded."""
+    """Return the image in 160 colours, white first. Only those of edges are rounded."""
     packed = np.asarray(image.convert("RGBA")).view("<u4")[..., 0]
     inked = packed != 0xFFFFFFFF
     found, where, counts = np.unique(packed[inked], return_inverse=True, return_counts=True)

@@ -9,6 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from rpb_teach.display import theme
 from rpb_teach.display.drawing import Array, Dots, Frame, Label, Line, Mesh, joined, limits
 from rpb_teach.display.ticks import ticks
+from rpb_teach.display.typeset import is_long
 
 BOX = np.array([1.0, 1.0, 0.85])  # the sides of the box, which is centred on the origin
 
@@ -84,7 +85,8 @@ class Projection:
             outward = self.to_page(edge * [1, 1, 0]) - self.to_page(np.zeros(3))
             outward = outward / np.linalg.norm(outward) if i < 2 else np.array([-1.0, 0])
             spot = self.to_page(edge) + outward * 42 + [0, 10 * (i < 2)]
-            labels.append(Label(spot[0], spot[1], axis.label, color=theme.SLATE, turned=i == 2))
+            turned = i == 2 and is_long(axis.label)
+            labels.append(Label(spot[0], spot[1], axis.label, color=theme.SLATE, turned=turned))
             low, high = self.limits[i]
             for at, text in [(low, ""), (high, ""), *ticks(axis, 3)]:
                 along = np.arange(3) == i

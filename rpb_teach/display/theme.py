@@ -1,7 +1,7 @@
 """The course's one theme: a colour, a dash and a marker for each role.
 
-The hues start from Okabe and Ito's palette for colour-blind readers. Roles that share a hue differ
-in dash or marker, so that colour is never the only cue.
+The hues start from Okabe and Ito's palette, and are tuned to stay apart under simulated protanopia
+and deuteranopia, on light and on dark paper.
 """
 
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ FONT = "RPB Teach Sans"
 FONT_FILE = STATIC / "sans.ttf"
 
 PAPER, GRID, AXIS = "#ffffff", "#eceef1", "#b4bac3"
-INK, SLATE, MIST = "#222b38", "#5d6877", "#9aa3af"
-BLUE, SKY, GREEN = "#0b69b7", "#3fa7dc", "#00906b"
+INK, SLATE, MIST = "#222b38", "#4e5964", "#9aa3af"
+BLUE, SKY, GREEN = "#0a74cb", "#3fa7dc", "#00906b"
 AMBER, ORANGE, RED = "#e9a93a", "#e58200", "#c8401b"
-PINK, PURPLE = "#c9509b", "#5f3d9e"
+PINK, PURPLE = "#c6509e", "#59318d"
 STEEL = "#4f7fb0"  # f, where it is a whole area: its contours and its surface
 COOL = ("#bfe0f2", "#4a9fd4", "#0d3a72")  # heat maps, from small to large
 WARM = ("#fbdcae", "#eb9532", "#8f3408")
@@ -23,17 +23,17 @@ WARM = ("#fbdcae", "#eb9532", "#8f3408")
 # What each colour becomes on a dark page.
 DARK = {
     PAPER: "#111111", GRID: "#26292e", AXIS: "#565d67",
-    INK: "#e9ecf0", SLATE: "#aab3bf", MIST: "#79828e",
-    BLUE: "#4d9ff0", SKY: "#8fd4f7", GREEN: "#2fc79c",
+    INK: "#e9ecf0", SLATE: "#b1b5ba", MIST: "#79828e",
+    BLUE: "#43a7ff", SKY: "#91d9ff", GREEN: "#4ccd92",
     AMBER: "#c9943a", ORANGE: "#ffa733", RED: "#ff7452",
-    PINK: "#f08bc7", PURPLE: "#ab8df0", STEEL: "#7fa9d6",
+    PINK: "#d27bbd", PURPLE: "#8e67c2", STEEL: "#7fa9d6",
     COOL[0]: "#1d4468", COOL[1]: "#3f93cf", COOL[2]: "#d3ecfb",
     WARM[0]: "#5c3a12", WARM[1]: "#d9862a", WARM[2]: "#ffe3b8",
 }  # fmt: skip
 
 # Pale colours are too weak for lettering, so their text is a shade deeper.
 LETTERING = {MIST: SLATE, AMBER: "#a86200", ORANGE: "#b35f00", SKY: "#177bb0"}
-DARK |= {"#a86200": "#e3ad52", "#b35f00": "#ffa733", "#177bb0": "#8fd4f7"}
+DARK |= {"#a86200": "#e3ad52", "#b35f00": "#ffa733", "#177bb0": "#91d9ff"}
 
 # Type sizes, in pixels of a figure that is WIDTH wide. The whole figure scales to fit its place.
 WIDTH = 880

@@ -42,6 +42,11 @@ def measure(text: str, size: float) -> float:
     )
 
 
+def is_long(label: str) -> bool:
+    """Whether the label of an upright axis must be turned. A mere symbol stays upright."""
+    return measure(label, theme.LABEL) > 20
+
+
 def wrap(text: str, size: float, width: float) -> list[str]:
     """Break `text` into lines, at spaces that are not inside a script or beside an "="."""
     words: list[str] = []

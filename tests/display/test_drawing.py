@@ -211,13 +211,35 @@ def test_stills_are_small_and_do_not_depend_on_the_readers_style():
     assert len(still) < 55_000
 
 
-def luminance(color):
+TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+VISIONS = {  # Machado, Oliveira and Fernandes (2009), at full severity
+    "typical": np.eye(3),
+    "protan": [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+    "deutan": [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+}
+
+
+def linear(color):
     c = np.array(to_rgb(color))
-    return np.where(c <= 0.04045, c / 12.92, ((c + 0.055) / 1.055) ** 2.4) @ [
-        0.2126,
-        0.7152,
-        0.0722,
-    ]
+    return np.where(c <= 0.04045, c / 12.92, ((c + 0.055) / 1.055) ** 2.4)
+
+
+def luminance(color):
+    return TO_XYZ[1] @ linear(color)
+
+
+@pytest.mark.parametrize("vision", VISIONS)
+@pytest.mark.parametrize("dark", [False, True])
+def test_the_hues_stay_apart_for_colour_blind_readers(vision, dark):
+    def lab(color):
+        seen = np.clip(VISIONS[vision] @ linear(theme.DARK[color] if dark else color), 0, 1)
+        x, y, z = np.cbrt(TO_XYZ @ seen / TO_XYZ.sum(axis=1))
+        return np.array([116 * y, 500 * (x - y), 200 * (y - z)])
+
+    paler = {theme.AMBER, theme.MIST}  # meant to look like orange and slate
+    hues = {style.color for style in theme.STYLES.values()} - paler
+    for one, other in itertools.combinations(hues, 2):
+        assert np.linalg.norm(lab(one) - lab(other)) > 15, (one, other)
 
 
 def test_every_role_has_lettering_that_can_be_read_on_both_papers():

@@ -188,7 +188,8 @@ def prox_term(lam: float, mu: float) -> Scene:
             Panel(LINE, value, left, "The subproblem", width=1.25),
             Panel(STEPSIZE, value, right, "Promised and found at x_{j}"),
         ],
-        f"With λ̃ = {number(lam_tilde(lam, mu))}, the trial point is {number(x)}. There the model "
-        f"promises {number(promised[-1])}, and the oracle finds φ = {number(found[-1])}.",
+        f"At x_{{j}} = {number(x)} the model promises {number(promised[-1])}, and the oracle finds "
+        f"φ = {number(found[-1])}."
+        + (f" The effective stepsize is λ̃ = {number(lam_tilde(lam, mu))}." if mu else ""),
         numbers={"x": x, "m": m, "promised": promised[-1], "found": found[-1], "center": here},
     )

@@ -31,12 +31,13 @@ from rpb_teach.scenes.examples import (
     trail,
     valley_contours,
 )
+from rpb_teach.scenes.marks import Side
 from rpb_teach.terms import Box
 
 KELLEY_STEPS, RACE_STEPS = 8, 30
 
-# A margin round the square, so that a point in a corner is drawn whole.
-WIDE_U, WIDE_V = (Axis(axis.label, axis.low - 0.4, axis.high + 0.4) for axis in (U, V))
+# A margin round the square, for the labels of points on its edge.
+WIDE_U, WIDE_V = (Axis(axis.label, axis.low - 1, axis.high + 1) for axis in (U, V))
 
 
 def valley_in_a_box(n: int = 2, mu: float = 0.0, start: Sequence[float] = (-2, 3.5)) -> Problem:
@@ -63,6 +64,7 @@ def kelley_step(run: Run, j: int) -> Scene:
     j = min(j, run.nit)
     x, error = trail(run)[: j + 1], errors(run)[: j + 1]
     region = still_possible(run.model(j))
+    sides: list[Side] = ["above right", "below", "right"]
     left = [
         valley_contours(0, WIDE_U, WIDE_V),
         Polygon(SQUARE[:, 0], SQUARE[:, 1], "h", "dom h", filled=False),
@@ -70,7 +72,7 @@ def kelley_step(run: Run, j: int) -> Scene:
         Curve(x[:, 0], x[:, 1], "kelley", "Kelley's method", markers=True),
         Points(1, 1, "optimum", "x*"),
         Points(x[-1, 0], x[-1, 1], "trial", "x_{j}"),
-        *(Text(x[i, 0], x[i, 1], f"x_{{{i}}}", side="above left") for i in range(min(j, 2) + 1)),
+        *(Text(x[i, 0], x[i, 1], f"x_{{{i}}}", side=sides[i]) for i in range(min(j, 2) + 1)),
     ]
     right = [
         HRule(error[0], "neutral", "the start"),

@@ -87,9 +87,9 @@ def two_extremes(lam: float, mu: float, keep: str) -> Scene:
             Panel(u, v, left, "The trial points", equal=True),
             Panel(
                 iterations(PLANE_STEPS, 0),
-                Axis("φ(x_{j}) − φ*", 1e-3, 30, log=True),
+                Axis("error", 1e-3, 30, log=True),
                 right,
-                "Their errors",
+                "Their errors φ(x_{j}) − φ*",
                 width=1.3,
             ),
         ],
@@ -119,7 +119,7 @@ def _iteration(run: Run, now: Step, phi: Callable[[Array], Array], axis: Axis) -
     gap = [
         Curve([best, x], top, "gap", faint=True),
         Arrows(x, now.m, x, top, "gap", both=True),
-        Text(x, (now.m + top) / 2, "t_{j}", "gap", "right"),
+        Text(x, now.m + 0.75 * now.t, "t_{j}", "gap", "right"),
     ]
     return [
         VRule(center, "center", "centre", side="below right"),

@@ -92,7 +92,7 @@ def at_work(run: Run, j: int) -> Scene:
     x, y = Axis("u_{1}", -3, 3.2, ticks=[-2, 0, 2]), Axis("u_{2}", -1, 4, ticks=[0, 2, 4])
     xs, ys, z = valley(problem.mu, x, y, 41)
     top = z.max() - phi_star
-    height = (np.array([problem.phi(point) for point in route]) - phi_star) / top + 0.02
+    height = (np.array([problem.phi(point) for point in route]) - phi_star) / top + 0.035
     graph = [
         Surface(xs, ys, (z - phi_star) / top, "f"),
         Curve(route[:, 0], route[:, 1], "serious", z=height),
@@ -111,7 +111,7 @@ def at_work(run: Run, j: int) -> Scene:
             f"{count(run.nit - run.n_serious, 'null step')}, RPB is within "
             f"{number(float(without_noise(run.fun - phi_star)), 2)} of the least value of φ."
         )
-    value = Axis("φ", 0, 1, ticks={0: "min"})
+    value = Axis("φ", 0, 1, ticks=[])
     return Scene(
         [
             Panel(U, V, plane, "RPB in a kinked valley", width=1.2, equal=True),

@@ -13,7 +13,6 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 LONG_CODE = 20  # A cell with more lines than this is set smaller.
-BRIEF = 320  # A slide with fewer characters than this is set larger.
 
 
 @dataclass
@@ -24,12 +23,6 @@ class Slide:
     kind: str = "text"  # or "title", or "figure"
     body: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-
-    @property
-    def brief(self) -> bool:
-        """Whether the slide holds so little prose that it can be set larger."""
-        text = re.sub(r"<[^>]*>", "", "".join(self.body))
-        return self.kind == "text" and len(text) < BRIEF and text.count("\n") < 8
 
 
 def _maths(tex: str, options: dict[str, Any]) -> str:

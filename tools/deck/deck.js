@@ -1,13 +1,28 @@
-// Typeset the mathematics, start reveal.js, and scale each figure to the room on its slide.
+// Typeset the mathematics, start reveal.js, and size what each slide holds to the room on it.
 
 // The controls and the caption keep their size, and the picture takes the height that is left.
-function fit() {
-  const figure = Reveal.getCurrentSlide()?.querySelector(".fitted");
+function fitFigure(figure) {
   const picture = figure?.querySelector(".rpb-stage, .still");
   if (!picture?.offsetHeight) return;
   picture.style.maxWidth = "";
   const room = figure.parentElement.clientHeight - (figure.offsetHeight - picture.offsetHeight);
   picture.style.maxWidth = `${Math.floor((room * picture.offsetWidth) / picture.offsetHeight)}px`;
+}
+
+// Text that leaves room is set larger. It is never set smaller than deck.css has it.
+function fitText(body) {
+  if (!body) return;
+  const { firstElementChild: first, lastElementChild: last } = body;
+  for (const size of ["32px", "30px", ""]) {
+    body.style.fontSize = size;
+    const height = last.offsetTop + last.offsetHeight - first.offsetTop;
+    if (height < 0.9 * body.clientHeight && body.scrollWidth <= body.clientWidth) return;
+  }
+}
+
+function fit() {
+  fitFigure(Reveal.getCurrentSlide().querySelector(".figure .fitted"));
+  fitText(Reveal.getCurrentSlide().querySelector(".text .body"));
 }
 
 // A focused slider keeps the arrow keys. Space and a presenter's clicker still turn the page.

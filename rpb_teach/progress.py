@@ -34,6 +34,7 @@ def progress(items: Collection[T], label: str) -> Generator[T, None, None]:
     finally:
         _active.loop = False
         if bar is not None:
+            bar.n = bar.total  # or a notebook keeps the bar, in red, as a failure
             bar.close()
 
 

@@ -1,0 +1,47 @@
+"""The README and the docs stay true: examples run, and the names that they cite exist."""
+
+import re
+from operator import attrgetter
+from pathlib import Path
+
+import pytest
+
+import rpb_teach as rt
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path.stem: (path, path.read_text(encoding="utf-8"))
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+@pytest.mark.parametrize("page", ["README", "methods", "minimize", "contributing"])
+def test_the_examples_run(page):
+    code = "\n".join(re.findall(r"```python\n(.*?)```", PAGES[page][1], re.DOTALL))
+    assert "assert" in code
+    exec(code, {})
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_and_cited_tests_exist(page):
+    path, text = PAGES[page]
+    links = re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", text)
+    assert [link for link in links if not (path.parent / link).exists()] == []
+    tests = "".join(file.read_text(encoding="utf-8") for file in ROOT.glob("tests/**/*.py"))
+    assert [name for name in re.findall(r"`(test_\w+)`", text) if f"def {name}(" not in tests] == []
+
+
+def test_the_paper_map_has_every_result_and_real_functions():
+    text = PAGES["paper-map"][1]
+    counts = {"3": 3, "4": 9, "5": 1, "6": 5, "7": 3, "A": 2, "B": 2, "C": 1}
+    expected = {f"{part}.{i + 1}" for part, count in counts.items() for i in range(count)}
+    assert set(re.findall(r"^\| [A-Z]\w+ (\w\.\d)", text, re.MULTILINE)) == expected
+    for row in text.splitlines():
+        if row.startswith("| ") and "test_" in row:
+            for name in re.findall(r"`([\w.]+)`", row.split("|")[3]):
+                assert attrgetter(name)(rt)
+
+
+def test_the_lecturers_guide_has_a_question_for_every_explorer():
+    asked = re.findall(r"^\| \d\d \| `(\w+)`", PAGES["lecturing"][1], re.MULTILINE)
+    assert sorted(asked) == sorted(rt.explore.__all__)

@@ -51,7 +51,7 @@ def descent_bundle(
         # The test has no δ. What it must resolve is the predicted decrease, down to this floor.
         floor = 1e-8 * (abs(center.phi) or 1.0)
         C = Bundle(log.start, floor)
-        for _ in log.iterations():
+        for j in log.iterations():
             solution = solve(C, log.h, lam)
             x = log.query(solution.x, C)
             way, error = x.x - center.x, max(x.f - solution.f_model, 0.0)
@@ -61,8 +61,8 @@ def descent_bundle(
                 center = x
                 best = x if x.phi <= best.phi else best
             log.step(C, prune, solution, (x, x, best), error, serious, lam)
+            if (serious or j == 1) and log.done():  # from an optimal x₀, no step need be serious
+                break
             if serious:
-                if log.done():
-                    break
                 C.recenter(center.x, floor)
     return log.run

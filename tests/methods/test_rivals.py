@@ -69,3 +69,10 @@ def test_the_aggregate_cut_lies_below_f_and_keeps_the_last_solution():
         aggregate = model.points[0], model.values[0], model.slopes[0]
         x, m, _ = rt.subproblem([aggregate], s.center, 2, problem.h)
         assert x == pytest.approx(s.x, abs=1e-10) and m == pytest.approx(s.m, abs=1e-10)
+
+
+def test_the_descent_method_succeeds_from_the_optimum():
+    valley = rt.problems.kinked_valley()
+    problem = rt.Problem(valley.oracle, valley.x_star, phi_star=valley.phi_star)
+    run = rt.descent_bundle(problem, 1, stop=rt.stop.gap(1e-9))
+    assert run.success and run.nit == 1

@@ -3,9 +3,9 @@
     python benchmarks/browser.py [--no-chapters]
 
 The second table times a key press on a λ slider until the frame after plotly has redrawn, in
-JupyterLab under headless Chromium. The explorer solves the problem anew for each value. Its rival,
-a stock FigureWidget updated inside ``batch_update``, is handed the same traces ready-made. The two
-take turns in one notebook.
+JupyterLab under headless Chromium. The explorer, `rpb_in_the_plane`, runs RPB anew for each value.
+Its rival, a stock FigureWidget updated inside ``batch_update``, is handed the same traces ready
+made, and draws no axes, legend or caption. The two take turns in one notebook.
 """
 
 import statistics
@@ -19,37 +19,38 @@ from playwright.sync_api import Browser  # noqa: E402
 
 from lab import Server, chromium  # noqa: E402
 
-ROUNDS, PRESSES = 4, 10
+ROUNDS, PRESSES = 4, 12  # more values in a round than the explorer's cache holds
 CELLS = [
-    "import gallery\nours = gallery.run(lam=0.01, j=None)\nours",
+    "import rpb_teach as rt\nours = rt.explore.rpb_in_the_plane()\nours",
     """
 import ipywidgets, plotly.graph_objects as go
 from rpb_teach.display import plotly_renderer
 
-def curves(lam):  # the marks alone: the first axes hold only our grid and legend
-    picture = plotly_renderer.render(ours._scene_at(lam=lam))
-    return [trace for trace in picture["data"] if trace["xaxis"] != "x"], picture["layout"]
-
-frames = [curves(lam)[0] for lam in ours._specs["lam"].stops(ours.controls["lam"])]
-fewest = min(frames, key=len)
-figure = go.FigureWidget(fewest, curves(1)[1])
-slider = ipywidgets.IntSlider(0, 0, len(frames) - 1)
+lams = ours._specs["lam"].stops(ours.controls["lam"])
+ours.controls["lam"].value = lams[0]
+pictures = [plotly_renderer.render(ours._scene_at(lam=lam)) for lam in lams]
+first = min(pictures, key=lambda picture: len(picture["data"]))
+behind = first["backdrop"]["data"]
+contours = [trace | {"xaxis": "x", "yaxis": "y"} for trace in behind if trace["xaxis"] != "x"]
+figure = go.FigureWidget(contours + first["data"], first["layout"])
+slider = ipywidgets.IntSlider(0, 0, len(lams) - 1)
 
 def update(change):
     with figure.batch_update():
-        for trace, new in zip(figure.data, frames[change.new]):
+        for trace, new in zip(figure.data[len(contours):], pictures[change.new]["data"]):
             trace.x, trace.y = new["x"], new["y"]
 
 slider.observe(update, "value")
 ipywidgets.VBox([slider, figure]).add_class("rival")
 """,
 ]
-PRESS = """(node) => new Promise((resolve) => {
+PRESS = """(node, name) => new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error(`${node.className} did not redraw`)), 30000);
     const plot = node.querySelector(".js-plotly-plot");
     const painted = () => setTimeout(() => resolve(performance.now() - start));
     plot.once("plotly_afterplot", () => requestAnimationFrame(painted));
     const start = performance.now();
-    const key = new KeyboardEvent("keydown", {key: "ArrowRight", cancelable: true});
+    const key = new KeyboardEvent("keydown", {key: name, cancelable: true});
     node.querySelector(".noUi-handle").dispatchEvent(key);
 })"""
 
@@ -73,13 +74,13 @@ def repaint(server: Server, browser: Browser) -> None:
             raise SystemExit(f"the comparison failed: {errors}")
         figures = {"Explorer": notebook.explorers, "FigureWidget": notebook.page.locator(".rival")}
         times: dict[str, list[float]] = {name: [] for name in figures}
+        figures["FigureWidget"].locator(".js-line").first.wait_for(state="attached")
         for _ in range(ROUNDS):
             for name, figure in figures.items():
                 notebook.bring_into_view(figure)
-                figure.locator(".js-line").first.wait_for(state="attached")
-                for _ in range(PRESSES):
+                for key in ["ArrowRight"] * PRESSES + ["Home"]:
                     notebook.page.wait_for_timeout(400)  # let the last update's echoes die down
-                    times[name].append(figure.evaluate(PRESS))
+                    times[name].append(figure.evaluate(PRESS, key))
     stock = statistics.median(times["FigureWidget"])
     print("| Slider to repaint | Median, ms | Quartiles, ms | Against FigureWidget |")
     print("|---|--:|--:|--:|")

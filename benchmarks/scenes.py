@@ -2,9 +2,10 @@
 
     python benchmarks/scenes.py [NAME ...]
 
-Times are CPU time. Building starts with every cache empty. A scene is timed after emptying each
-cache whose contents depend on the controls. The worst setting is the slowest among the corners of
-the controls' ranges and 20 seeded random settings.
+Times are CPU time. Building starts with every cache empty, and includes any sweep that a factory
+computes in advance. A scene is timed after emptying each cache that a reader can miss by moving a
+control. The worst setting is the slowest among the corners of the controls' ranges and 20 seeded
+random settings.
 """
 
 import os

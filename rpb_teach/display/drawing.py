@@ -109,6 +109,7 @@ class Frame:
     ylim: tuple[float, float]
     panel: Panel | None = None
     shapes: list[Shape] = field(default_factory=list)
+    backdrop: int = 0  # how many of the first shapes are scenery, which seldom changes
 
     @property
     def right(self) -> float:

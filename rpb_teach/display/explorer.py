@@ -88,8 +88,8 @@ class Explorer:
             self._wanted = change["new"]
         try:
             self.scene = self._scene_at()
-            self._follow()
             self._show()
+            self._follow()
         except Exception as error:
             # The reader gets a sentence in place of a stale figure; a test gets the exception.
             self.scene = Scene([], f"This setting could not be drawn: {literal(error)}")

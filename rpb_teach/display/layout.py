@@ -8,7 +8,7 @@ from rpb_teach.display.pen import Pen
 from rpb_teach.display.swatches import ROW, legend
 from rpb_teach.display.ticks import ticks
 from rpb_teach.display.typeset import is_long, measure, wrap
-from rpb_teach.scenes import Axis, HeatMap, Panel, Scene
+from rpb_teach.scenes import Axis, Contours, HeatMap, Panel, Scene
 
 ONE_ROW, EACH_OF_TWO = 348.0, 216.0  # heights in pixels, with titles and axes
 ABOVE, BELOW, BETWEEN = 32.0, 48.0, 20.0  # room for a title, for an x axis, and between panels
@@ -24,6 +24,7 @@ def lay_out(scene: Scene) -> Drawing:
     else:
         _draw_message(scene.caption, drawing)
     page.height, page.ylim = drawing.height, (drawing.height, 0)
+    page.backdrop = len(page.shapes)
     return drawing
 
 
@@ -55,8 +56,10 @@ def _draw_panels(scene: Scene, drawing: Drawing) -> None:
         if bar := _color_bar(panel):
             _draw_color_bar(frame, bar, drawing)
         pen = Pen(frame, panel)
-        for mark in panel.marks:
+        for i, mark in enumerate(panel.marks):
             pen.draw(mark)
+            if i == 0 and isinstance(mark, Contours):
+                frame.backdrop = len(frame.shapes)
         drawing.labels += pen.labels
         shows_zero |= pen.shows_zero
     shapes, labels, bottom = legend(scene.find(), shows_zero, len(rows) * height + 2)

@@ -18,35 +18,18 @@ MARKERS_3D = {"circle", "square", "diamond", "cross", "x"}
 
 
 def render(scene: Scene) -> Json:
-    """Return what static/figure.js needs to show `scene`. "data" and "layout" are plotly's."""
+    """Return what static/figure.js needs to show `scene`.
+
+    "data" and "layout" are plotly's. "backdrop" is a second such figure, with the grids, the legend
+    and the contours. It lies behind the first, and is redrawn only when it changes.
+    """
     drawing = lay_out(scene)
-    data: list[Json] = []
-    layout: Json = {
-        "width": theme.WIDTH,
-        "height": drawing.height,
-        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
-        "paper_bgcolor": CLEAR,
-        "plot_bgcolor": CLEAR,
-        "font": {"family": f"{theme.FONT}, sans-serif", "color": theme.SLATE},
-        "showlegend": False,
-        "hovermode": False,
-    }
+    front, back = _blank(drawing.height), _blank(drawing.height)
     for i, frame in enumerate(drawing.frames):
-        n = str(i + 1) if i else ""
-        across = [frame.left / theme.WIDTH, frame.right / theme.WIDTH]
-        up = [1 - frame.bottom / drawing.height, 1 - frame.top / drawing.height]
-        if frame.panel and frame.panel.z:
-            layout["scene" + n] = {"domain": {"x": across, "y": up}} | _space(frame, frame.panel)
-            data += [_solid(shape, frame) | {"scene": "scene" + n} for shape in frame.shapes]
-            continue
-        fixed = {"visible": False, "fixedrange": True}
-        layout["xaxis" + n] = {"domain": across, "range": frame.xlim, "anchor": "y" + n} | fixed
-        layout["yaxis" + n] = {"domain": up, "range": frame.ylim, "anchor": "x" + n} | fixed
-        axes = {"xaxis": "x" + n, "yaxis": "y" + n}
-        data += [_flat(shape, frame) | axes for shape in frame.shapes if shape.x.size]
-    return {
-        "data": data,
-        "layout": layout,
+        _add(back, frame, frame.shapes[: frame.backdrop], str(i + 1) if i else "")
+        _add(front, frame, frame.shapes[frame.backdrop :], str(i) if i > 1 else "")
+    return front | {
+        "backdrop": back,
         "labels": [
             {
                 "x": round(float(label.x), 1),
@@ -67,11 +50,50 @@ def render(scene: Scene) -> Json:
     }
 
 
+def _blank(height: float) -> Json:
+    hidden = {"visible": False}
+    layout = {
+        "width": theme.WIDTH,
+        "height": height,
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+        "font": {"family": f"{theme.FONT}, sans-serif", "color": theme.SLATE},
+        "showlegend": False,
+        "hovermode": False,
+        "xaxis": hidden,
+        "yaxis": hidden,
+    }
+    return {"data": [], "layout": layout}
+
+
+def _add(figure: Json, frame: Frame, shapes: list[Shape], n: str) -> None:
+    """Put shapes into a figure, on axes whose names end in `n`."""
+    if not shapes:
+        return
+    data, layout = figure["data"], figure["layout"]
+    across = [frame.left / theme.WIDTH, frame.right / theme.WIDTH]
+    up = [1 - frame.bottom / layout["height"], 1 - frame.top / layout["height"]]
+    if frame.panel and frame.panel.z:
+        layout["scene" + n] = {"domain": {"x": across, "y": up}} | _space(frame, frame.panel)
+        data += [_solid(shape, frame) | {"scene": "scene" + n} for shape in shapes]
+        return
+    fixed = {"type": "linear", "visible": False, "fixedrange": True}
+    layout["xaxis" + n] = {"domain": across, "range": frame.xlim, "anchor": "y" + n} | fixed
+    layout["yaxis" + n] = {"domain": up, "range": frame.ylim, "anchor": "x" + n} | fixed
+    axes = {"xaxis": "x" + n, "yaxis": "y" + n}
+    data += [_flat(shape, frame) | axes for shape in shapes if shape.x.size]
+
+
 def _listed(values: Array | None, span: tuple[float, float]) -> Any:
     """Return values as lists, rounded to a small fraction of a pixel, with null for NaN."""
     assert values is not None
     rounded = np.round(values, 4 - math.floor(math.log10(abs(span[1] - span[0]))))
-    return np.where(np.isfinite(rounded), rounded.astype(object), None).tolist()  # type: ignore[call-overload]
+    gaps = ~np.isfinite(rounded)
+    if gaps.any():
+        rounded = rounded.astype(object)
+        rounded[gaps] = None
+    return rounded.tolist()
 
 
 def _flat(shape: Shape, frame: Frame) -> Json:

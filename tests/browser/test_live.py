@@ -133,7 +133,7 @@ def test_a_click_lands_where_it_is_aimed_and_the_camera_stays(notebook):
     notebook.execute("cuts.controls['points'].value = [(0, 0)]")
     agrees(notebook, explorer, "cuts")
     plot = explorer.locator(".js-plotly-plot")
-    eye = "node => Object.values(node._fullLayout.scene3._scene.getCamera().eye)"
+    eye = "node => Object.values(node._fullLayout.scene2._scene.getCamera().eye)"
     first, box, mouse = plot.evaluate(eye), plot.bounding_box(), notebook.page.mouse
     mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 150)
     mouse.down()

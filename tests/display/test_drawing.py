@@ -190,8 +190,9 @@ def test_empty_and_wild_data_still_draw(v, y):
 @pytest.mark.parametrize("make", GALLERY)
 def test_plotly_accepts_every_trace_and_the_layout(make):
     picture = json.loads(json.dumps(plotly_renderer.render(make().scene)))
-    figure = go.Figure(picture["data"], picture["layout"])  # validates every property
-    assert len(figure.data) == len(picture["data"]) > 0
+    for layer in (picture, picture["backdrop"]):
+        figure = go.Figure(layer["data"], layer["layout"])  # validates every property
+        assert len(figure.data) == len(layer["data"]) > 0
 
 
 def test_users_text_is_never_markup():

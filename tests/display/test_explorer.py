@@ -203,7 +203,9 @@ def test_an_export_has_few_frames_with_both_ends_and_the_current_one():
 def test_an_export_stores_what_its_frames_share_once():
     data = frames_of(gallery.run())
     parts = [json.dumps(part) for part in data["parts"]]
-    unshared = sum(len(parts[i]) for frame in data["frames"] for i in frame["data"])
+    unshared = sum(
+        len(parts[i]) for frame in data["frames"] for i in [*frame["data"], frame["backdrop"]]
+    )
     assert len(set(parts)) == len(parts)
     assert sum(map(len, parts)) < unshared / 4
 

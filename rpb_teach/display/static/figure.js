@@ -40,6 +40,8 @@ class Figure {
     this.page = element("div", "rpb-page", this.stage);
     this.page.setAttribute("aria-hidden", "true");
     this.page.style.width = `${THEME.width}px`;
+    this.backdrop = element("div", "rpb-backdrop", this.page);
+    this.easel = document.createElement("div"); // where the backdrop is drawn, off the page
     this.plot = element("div", "rpb-plot", this.page);
     this.labels = element("div", "rpb-labels", this.page);
     this.target = element("div", "rpb-target", this.page);
@@ -96,7 +98,9 @@ class Figure {
 
   async draw() {
     this.dark = this.isDark();
-    const { data, layout, labels, panels, caption, alt } = recoloured(this.text, this.dark);
+    const picture = recoloured(this.text, this.dark);
+    const { data, layout, backdrop, labels, panels, caption, alt } = picture;
+    await this.drawBackdrop(backdrop);
     const spaces = Object.keys(layout).filter((key) => key.startsWith("scene"));
     for (const key of spaces) layout[key].camera = this.turned[`${key}.camera`] ?? layout[key].camera;
     const config = { staticPlot: !spaces.length, displayModeBar: false, showSendToCloud: false };
@@ -106,7 +110,8 @@ class Figure {
     this.height = Math.max(this.height, layout.height);
     this.stage.style.aspectRatio = `${THEME.width} / ${this.height}`;
     this.root.classList.toggle("rpb-dark", this.dark);
-    this.labels.innerHTML = labels.map(labelHtml).join("");
+    const lettering = labels.map(labelHtml).join("");
+    if (lettering !== this.lettering) this.labels.innerHTML = this.lettering = lettering;
     this.stage.setAttribute("aria-label", alt);
     this.caption.innerHTML = caption;
     const [left, top, width, height] = panels[this.clickPanel] ?? [0, 0, 0, 0];
@@ -122,6 +127,14 @@ class Figure {
     this.root.dispatchEvent(new CustomEvent("rpb-drawn", { bubbles: true }));
   }
 
+  async drawBackdrop(backdrop) {
+    const text = JSON.stringify(backdrop);
+    if (text === this.backdropText) return;
+    this.backdropText = text;
+    await Plotly.react(this.easel, backdrop.data, backdrop.layout, { staticPlot: true });
+    this.backdrop.replaceChildren(this.easel.querySelector("svg").cloneNode(true));
+  }
+
   holdCaption() {
     const { style, offsetWidth } = this.caption;
     if (offsetWidth !== this.captionWidth) style.minHeight = "";
@@ -134,6 +147,7 @@ class Figure {
     this.resizes.disconnect();
     this.themes.disconnect();
     Plotly.purge(this.plot);
+    Plotly.purge(this.easel);
   }
 }
 

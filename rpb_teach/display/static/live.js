@@ -19,14 +19,15 @@ function library(model) {
 }
 
 // ipywidgets gives sliders and play buttons no accessible names, and JupyterLab takes a menu's keys.
-function nameControls(el) {
-  const controls = el.closest(".rpb-explorer")?.querySelector(".rpb-controls");
-  for (const row of controls?.querySelectorAll(".rpb-control") ?? []) {
+function nameControls(controls) {
+  for (const row of controls.querySelectorAll(".rpb-control")) {
     row.querySelector("select")?.setAttribute("data-lm-suppress-shortcuts", "true");
     const handle = row.querySelector(".noUi-handle");
     const name = row.querySelector(".widget-hslider .widget-label")?.textContent;
+    const readout = row.querySelector(".rpb-readout")?.cloneNode(true);
+    readout?.querySelector("sup")?.prepend("^");
     handle?.setAttribute("aria-label", name);
-    handle?.setAttribute("aria-valuetext", row.querySelector(".rpb-readout")?.innerText ?? "");
+    handle?.setAttribute("aria-valuetext", readout?.textContent ?? "");
     row.querySelectorAll(".widget-play button").forEach((button, i) => {
       button.setAttribute("aria-label", ["Play or pause", "Back to the start", "Repeat"][i]);
     });
@@ -45,10 +46,18 @@ function render({ model, el }) {
   el.innerHTML = '<div class="rpb-waiting">The figure appears as soon as the kernel is free.</div>';
   const show = () => figure?.show(model.get("picture"));
   model.on("change:picture", show);
-  el.addEventListener("rpb-drawn", () => nameControls(el));
+
   // A view can be drawn before it is put on the page, or before its controls are.
-  const arrival = new IntersectionObserver(() => nameControls(el));
+  const changes = new MutationObserver(() => watchControls());
+  const watchControls = () => {
+    const controls = el.closest(".rpb-explorer")?.querySelector(".rpb-controls");
+    if (!controls) return;
+    changes.observe(controls, { childList: true, subtree: true });
+    nameControls(controls);
+  };
+  const arrival = new IntersectionObserver(watchControls);
   arrival.observe(el);
+  el.addEventListener("rpb-drawn", watchControls);
 
   Promise.resolve(library(model)).then(({ Figure }) => {
     if (removed) return;
@@ -61,6 +70,7 @@ function render({ model, el }) {
     removed = true;
     model.off("change:picture", show);
     arrival.disconnect();
+    changes.disconnect();
     figure?.close();
   };
 }

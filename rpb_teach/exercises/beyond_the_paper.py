@@ -18,7 +18,7 @@ def doubling_stepsizes(answer: Any) -> Feedback:
         answer,
         0.01 + 16 / 62,
         rtol=0.01,
-        right="Doubling λ makes the first term fall geometrically, but the cycles may grow longer.",
+        right="Doubling λ makes the term in d₀² fall geometrically, but cycles may grow longer.",
         hint="Put the sum of the five stepsizes into the bound for a varying λ.",
         mistakes={
             16 / 62: "The inexact prox steps leave δ in the bound.",

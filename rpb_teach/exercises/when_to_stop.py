@@ -81,7 +81,7 @@ def triple_57(answer: Any) -> Feedback:
         hint="Return the pair (v, eps) of (57), with z₀ = `z[0]` and zₖ = `z[-1]`.",
         mistakes={
             _triple(sign=-1): "A subgradient points uphill, from zₖ back towards z₀.",
-            _triple(total=np.sum): "The errors δᵢ are averaged, not just added up.",
+            _triple(total=np.sum): "The δᵢ are averaged, not just added up.",
             _triple(total=lambda deltas: deltas[-1]): "Every δᵢ counts, not only the last.",
             _triple(last=-2): "That slope is the last step's. (57) averages all k steps.",
             _triple(k_offset=1): rows,

@@ -122,6 +122,8 @@ def misprinted_day(answer: Any) -> Feedback:
 @checks.checker
 def knapsack_prices(answer: Any) -> Feedback:
     """Check the dual function and its subgradient at the prices (1, 2)."""
+    if isinstance(answer, tuple | list) and len(answer) == 2 and np.ndim(answer[1]) == 1:
+        answer = (answer[0], *answer[1])  # in the form that an oracle returns
     return checks.number(
         answer,
         (53, 5, 12),

@@ -79,9 +79,10 @@ def adaptive_stepsize(adaptive: Run, name: str, lam: float) -> Scene:
         stepsizes += [Curve(at, [lams[0], *lams], role), Points(at[-1], lams[-1], role)]
     told = {role: f"more than {BUDGET}" if n is None else n for role, n in calls.items()}
     across = Axis("oracle calls", 1, 400, log=True)
+    error = Axis("relative error", 1e-5, 1e4 if name == "maxquad" else 20, log=True)
     return Scene(
         [
-            Panel(across, Axis("relative error", 1e-6, 1e4, log=True), race, "Best value so far"),
+            Panel(across, error, race, "Best value so far"),
             Panel(across, Axis("λ", 1e-4, 1e3, log=True), stepsizes, "The stepsize"),
         ],
         f"On {title if title.isupper() else 'the ' + title}, rt.minimize reaches the target in "

@@ -47,13 +47,13 @@ def small_steps(lam: float) -> Scene:
     k = np.arange(1, len(steps) + 1)
     z = np.array([run.problem.x0, *(step.x for step in steps)])
     lengths = np.linalg.norm(np.diff(z, axis=0), axis=1)
-    gaps = np.array([step.phi_hat for step in steps])
+    errors = np.array([step.phi_hat for step in steps])
     slopes = [math.hypot(*step.g) for step in steps]
     end = int(np.argmax(lengths <= SHORT_STEP))
     answer = steps[end].z_hat
     plane = [
         valley_contours(),
-        Curve(z[: end + 2, 0], z[: end + 2, 1], "path", markers=True),
+        Curve(z[: end + 2, 0], z[: end + 2, 1], "serious", markers=True),
         Points(1, 1, "optimum", "minimiser"),
         Points(answer[0], answer[1], "best", "stopped here"),
     ]
@@ -61,9 +61,9 @@ def small_steps(lam: float) -> Scene:
         HRule(SHORT_STEP, "tolerance", label="threshold"),
         Curve(k, slopes, "neutral", "‖f′‖ at the centre", faint=True),
         Curve(k, without_noise(lengths), "rpb", "step length"),
-        Curve(k, without_noise(gaps), "best", "true error"),
+        Curve(k, without_noise(errors), "best", "true error"),
         VRule(end + 1, "guide"),
-        Points(end + 1, gaps[end], "best"),
+        Points(end + 1, errors[end], "best"),
     ]
     return Scene(
         [
@@ -71,8 +71,8 @@ def small_steps(lam: float) -> Scene:
             Panel(K, Axis("size", 1e-4, 10, log=True), graph, "What the test sees", width=1.35),
         ],
         f"Serious step {end + 1} is the first that is shorter than {SHORT_STEP}. "
-        f"Stopping there leaves a true error φ − φ* of {number(gaps[end], 2)}.",
-        numbers={"k": end + 1, "error": gaps[end], "least_slope": min(slopes)},
+        f"Stopping there leaves a true error φ − φ* of {number(errors[end], 2)}.",
+        numbers={"k": end + 1, "error": errors[end], "least_slope": min(slopes)},
     )
 
 
@@ -121,7 +121,9 @@ def eps_subgradients(x: float, eps: float) -> Scene:
         Curve([x, x], [low, high], "certificate"),
         Points([x, x], [low, high], "certificate", small=True),
     ]
-    verdict = "contain 0, because" if flat else "miss 0, because"
+    slopes = f"run from {number(low)} to {number(high)}"
+    if low == high:
+        slopes = f"shrink to the one slope {number(low)}"
     return Scene(
         [
             Panel(Axis("u", -2.5, 4.5), Axis("value", -2.2, 4.5), fan, "Lines that stay below φ"),
@@ -129,8 +131,8 @@ def eps_subgradients(x: float, eps: float) -> Scene:
                 Axis("x", -2.5, 4.5), Axis("slope v", -3.4, 2.4), band, "Their slopes, at every x"
             ),
         ],
-        f"The ε-subgradients at x = {number(x)} run from {number(low)} to {number(high)}. They "
-        f"{verdict} φ(x) − φ* = {number(phi)} is {'at most' if flat else 'more than'} ε.",
+        f"The ε-subgradients at x = {number(x)} {slopes}. They {'contain' if flat else 'miss'} 0, "
+        f"because φ(x) − φ* = {number(phi)} is {'at most' if flat else 'more than'} ε.",
         numbers={"low": low, "high": high, "flat": flat},
     )
 
@@ -205,7 +207,7 @@ def certified_gap(run: Run, upper: float, k: int) -> Scene:
         Curve(ks[:k], eta[:k], "gap", "certified gap η̂_{k}"),
         Curve(ks[:k], errors[:k], "best", "true error"),
         Points(k, eta[k - 1], "gap"),
-        Points(k, errors[k - 1], "best"),
+        Points(k, max(errors[k - 1], 1e-9), "best"),  # 0 is simply out of view
     ]
     steps = Axis("serious steps k", 0.9, 70, log=True, ticks=[1, 3, 10, 30])
     return Scene(
@@ -230,9 +232,9 @@ def price_of_certainty(eps: float) -> Scene:
     known = np.array([run.nit for run in runs])
     there = np.array([next(s.j for s in run.steps if s.phi_hat <= eps) for run in runs])
     marks = [
-        Polygon([*PRICE_STEPSIZES, *PRICE_STEPSIZES[::-1]], [*known, *there[::-1]], "certificate",
+        Polygon([*PRICE_STEPSIZES, *PRICE_STEPSIZES[::-1]], [*known, *there[::-1]], "gap",
                 outline=False),
-        Curve(PRICE_STEPSIZES, known, "certificate", "until η̂_{k} ≤ ε̄: stop.pair", markers=True),
+        Curve(PRICE_STEPSIZES, known, "gap", "until η̂_{k} ≤ ε̄: stop.pair", markers=True),
         Curve(PRICE_STEPSIZES, there, "best", "until φ(ẑ_{k}) − φ* ≤ ε̄: stop.gap", markers=True),
     ]  # fmt: skip
     across, up = (

@@ -110,16 +110,17 @@ def stack_loss_fit(run: Run, j: int) -> Scene:
         Curve(js, errors[:, 1], "best", "output", steps=True),
         Points(now.j, errors[-1, 1], "best"),
     ]
+    exact = days[np.abs(residuals) < 1e-6]
     bars = [
         HRule(0, "guide"),
-        Bars(days, residuals, "rpb", "residuals of the output"),
-        Points(days, b - A @ np.linalg.lstsq(A, b)[0], "cscs", "of least squares", small=True),
+        Bars(days, residuals, "rpb", "its residuals"),
+        Points(days, b - A @ np.linalg.lstsq(A, b)[0], "cscs", "least squares", small=True),
+        Points(exact, 0 * exact, "optimum", "exact fit"),
     ]
-    exact = int((np.abs(residuals) < 1e-6).sum())
-    fitted = f" It fits {count(exact, 'day')} exactly." if exact else ""
+    fitted = f" It fits {count(len(exact), 'day')} exactly." if len(exact) else ""
     fitted += " Some bars run off the scale." * bool(np.abs(residuals).max() > 12)
     across = Axis("iteration j", 0, run.nit + 3, integer=True)
-    day = Axis("day", 0, 22, ticks=[1, 4, 8, 12, 16, 21])
+    day = Axis("day", 0, 22, ticks=[2, 4, 8, 12, 16, 18, 21])
     return Scene(
         [
             Panel(across, Axis("f − f*", 1e-3, 1e4, log=True), graph, "The run"),

@@ -23,16 +23,20 @@ def race(name):
 @pytest.mark.parametrize("name", ["cb2", "maxquad"])
 def test_the_rule_wins_where_it_was_tuned(name):
     rule, constant = race(name)
+    assert scenes.CONTESTS[name][0] in [problem.name for problem in rt.problems.standard()]
     assert rule < constant.min()
     assert constant[-1] > 2 * constant.min()
 
 
 def test_the_rule_loses_on_the_other_two():
     rule, constant = race("stack_loss")
-    assert constant[-1] == pytest.approx(30, abs=4)
-    assert constant[-1] < rule
+    assert constant.min() == pytest.approx(30, abs=4)
+    assert STEPSIZES[constant.argmin()] > 30
+    assert constant.min() < rule
+    loss = rule / constant.min()
     rule, constant = race("hard")
     assert constant[-1] < (rule or scenes.BUDGET) / 2
+    assert (rule or scenes.BUDGET) / constant.min() > loss
     assert np.median([step.lam for step in scenes.solve_adaptively("hard").steps]) < 1
 
 
@@ -113,6 +117,8 @@ def test_two_cuts_give_a_gap_like_one_over_j():
     assert t[19] / t[99] == pytest.approx(5, rel=0.1)
     for change in {"lam": 5}, {"mu": 0.1}:
         assert rt.explore.two_cut_cost(**change).scene.numbers["aggregate"][-1] < t[-1]
+    curved = rt.explore.two_cut_cost(mu=0.5).scene.numbers
+    assert len(curved["aggregate"]) == len(curved["rpb"])
 
 
 @pytest.mark.parametrize("lam", [1, 3, 10, 30])

@@ -86,6 +86,22 @@ def test_the_slope_follows_d0_over_lam_k():
     assert usual["v"][4] * 5 / (usual["v"][-1] * 100) < 0.8
 
 
+def test_the_bound_on_the_drop_has_a_floor_that_the_run_ignores():
+    long = rt.explore.triple_rates(lam=10).scene.numbers
+    assert 0.25 < long["eps_bound"][-1] < 0.35
+    tight, loose = (rt.explore.triple_rates(delta=delta).scene.numbers for delta in (0.001, 1))
+    assert tight["eps"][-1] == pytest.approx(loose["eps"][-1], rel=0.1)
+    last = [step for step in rt.rpb(VALLEY, 1, 0.1, max_iter=100).steps if step.serious][-1]
+    assert abs(last.phi_tilde - last.m) < 1e-4
+
+
+def test_near_optimality_conditions_on_the_orthant_give_a_triple():
+    rng = np.random.default_rng(0)
+    for x, slack, *points in rng.uniform(0, 3, size=(20, 30, 2)):
+        f, s = VALLEY.oracle(x)
+        assert all(VALLEY.phi(u) >= f - x @ slack + (s - slack) @ (u - x) for u in points)
+
+
 @pytest.mark.parametrize(("lam", "rho", "eps"), [(2, 0.05, 0.1), (1e4, 1, 1), (1, 1e-4, 1)])
 def test_the_threshold_in_the_proof_of_theorem_6_4(lam, rho, eps):
     d0 = VALLEY.d0

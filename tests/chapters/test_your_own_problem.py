@@ -26,9 +26,10 @@ def test_a_flat_slope_passes_over_the_minimum_but_only_left_of_the_kink():
 
 
 def test_the_fit_is_exact_on_four_days_and_exposes_four_others():
-    residuals = rt.explore.stack_loss_fit().scene.numbers["residuals"]
+    seen = rt.explore.stack_loss_fit().scene.numbers
+    residuals = seen["residuals"]
     size, days = np.abs(residuals), np.arange(1, 22)
-    assert days[size < 1e-6].tolist() == [2, 8, 16, 18]
+    assert days[size < 1e-6].tolist() == seen["exact"].tolist() == [2, 8, 16, 18]
     assert days[size > 5].tolist() == days[size > 3].tolist() == [1, 3, 4, 21]
     assert (np.abs(b - A @ np.linalg.lstsq(A, b)[0]) < size)[size > 5].all()
     assert residuals[3] == pytest.approx(7.6, abs=0.05)
@@ -39,6 +40,17 @@ def test_the_run_has_a_plateau_while_the_intercept_is_far_away():
     plateau = [step for step in run.steps if 60 < step.phi_hat < 70]
     assert len(plateau) >= 7
     assert all(step.z_hat[0] > -20 for step in plateau)
+
+
+def test_a_loose_tol_succeeds_on_the_plateau():
+    problem = rt.problems.stack_loss()
+    run = rt.minimize(problem.oracle, problem.x0, tol=0.1)
+    x, v, eps = run.certificate
+    assert run.success
+    assert run.fun == pytest.approx(66.5, abs=0.05)
+    assert np.linalg.norm(x) == pytest.approx(1, abs=0.2)
+    assert np.linalg.norm(x - problem.x_star) == pytest.approx(40, abs=1)
+    assert run.fun - problem.phi_star <= eps + v @ (x - problem.x_star)
 
 
 def test_an_outlier_drags_least_squares_only():
@@ -57,6 +69,9 @@ def test_the_traced_slope_is_the_one_that_minimize_finds(day):
         assert scene.numbers["robust"] == pytest.approx(trace[loss], abs=1e-4)
     if day == "1":
         assert np.flatnonzero(np.abs(np.diff(trace)) > 1e-9).tolist() == [33, 34, 35, 36]
+    if day == "15":
+        assert np.ptp(trace) < 1e-9
+        assert (np.diff(np.ravel(scene.panels[1].find("cscs")[0].y)) < 0).all()
 
 
 def test_a_wrong_air_flow_does_spoil_the_robust_fit():
@@ -94,3 +109,10 @@ def test_the_crates_that_break_even_are_the_fractional_ones():
     z = linprog(-c, W, q, bounds=(0, 1)).x
     assert np.flatnonzero(np.abs(c - prices @ W) < 1e-4).tolist() == [1, 3]
     assert np.flatnonzero(z * (1 - z) > 1e-9).tolist() == [1, 3]
+
+
+def test_the_smallest_circle_of_the_template():
+    sites = np.array([[0, 0], [4, 0], [1, 3], [3, 1]])
+    assert ((sites - [2, 1]) ** 2).sum(axis=1).tolist() == [5, 5, 5, 1]
+    # No move helps, because the centre lies inside the triangle of the three farthest points.
+    assert (np.linalg.solve(np.vstack([sites[:3].T, np.ones(3)]), [2, 1, 1]) > 0).all()

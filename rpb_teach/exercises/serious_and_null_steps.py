@@ -60,7 +60,8 @@ def _gap(phi: Any, x: Any, old: Any, center: Any, lam: float, m: float, slip: st
     """Rules (10) and (11), or one of the usual mistakes in them."""
 
     def phi_lam(u: np.ndarray) -> float:
-        return phi(u) + np.sum((u - center) ** 2) / (lam if slip == "half" else 2 * lam)
+        way = np.linalg.norm(u - center) if slip == "norm" else np.sum((u - center) ** 2)
+        return phi(u) + way / (lam if slip == "half" else 2 * lam)
 
     rivals = {"trial": [x], "center": [x, center]}.get(slip, [x, old])
     best = min(rivals, key=phi if slip in ("by phi", "no prox") else phi_lam)
@@ -89,6 +90,7 @@ def build_the_gap(answer: Any) -> Feedback:
         "at phi": "The best point is right, but the gap must include its prox term.",
         "no prox": "Both the comparison and the gap use φ plus the prox term, as in (9).",
         "half": "The prox term is the squared distance divided by 2λ.",
+        "norm": "The distance in the prox term must be squared.",
     }
     return checks.function(
         answer,
@@ -107,9 +109,9 @@ def _update(cuts: list, new: tuple, serious: bool, slip: str = "") -> list:
     active = heights >= level - (0 if slip == "exact" else 1e-9)
     if slip == "one":
         active = np.arange(len(cuts)) == heights.argmax()
-    if slip == "all":
+    if slip in ("all", "always"):
         active[:] = True
-    if serious and slip != "serious":
+    if serious and slip not in ("serious", "always"):
         active[:] = False
     kept = [cut for cut, keep in zip(cuts, active, strict=True) if keep]
     return kept if slip == "new" and not serious else [*kept, new]
@@ -144,6 +146,7 @@ def build_the_bundle_update(answer: Any) -> Feedback:
     replies = {
         "new": "The cut at xⱼ must join the bundle, or the next trial point would be the same.",
         "all": "Rule (13) allows that bundle, but it is not the smallest. Drop the inactive cuts.",
+        "always": "Keeping every cut is allowed, but we want the smallest bundle. Which may go?",
         "one": "Several cuts can attain the maximum at xⱼ, and (13) keeps them all.",
         "f": "Rule (14) compares each cut with the model at xⱼ, not with f.",
         "exact": "Two cuts that cross at xⱼ can differ there by rounding. Allow a tolerance.",

@@ -38,7 +38,8 @@ def oracle_of_a_maximum(answer: Any) -> Feedback:
 
     call = checks.guarded(answer)
     tie = np.array([[2.0, 0], [1, 1], [-1, 0]]), np.array([0.0, 0, -5]), np.ones(2)
-    for A, b, x in [*checks.seeded(case), tie]:
+    lifted = np.eye(2), np.array([0.0, 3]), np.array([2.0, 1])  # b decides the largest piece
+    for A, b, x in [*checks.seeded(case), tie, lifted]:
         result, pieces = call(A, b, x), A @ x + b
         if not isinstance(result, tuple | list) or len(result) != 2:
             return feedback.wrong(f"Return a pair, f(x) and a subgradient; not {form(result)}.")
@@ -60,7 +61,7 @@ def oracle_of_a_maximum(answer: Any) -> Feedback:
             hint = (
                 "At a tie, take one of the tied gradients or an average of them, not their sum."
                 if agree(g, active.sum(axis=0))
-                else "Use the gradient of a piece that attains the maximum at this x."
+                else "Use the gradient of a piece that attains the maximum of Ax + b."
             )
             return feedback.wrong(f"{hint}\n{where}, `{show(g)}` is not a subgradient.")
     return feedback.right("A piece that attains the maximum touches f at x and lies below it.")

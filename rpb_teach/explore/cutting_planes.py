@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from rpb_teach.display import Clicks, Explorer, ListSlider, LogSlider, Slider, Step
+from rpb_teach.display import Clicks, Explorer, ListSlider, Slider, Step
 from rpb_teach.scenes import Scene, kelley_runs
 from rpb_teach.scenes import cutting_planes as scenes
-from rpb_teach.scenes.examples import LINE, U, V
+from rpb_teach.scenes.examples import LINE, U, V, round_values
 
 __all__ = [
     "cuts_in_the_plane",
@@ -59,7 +59,7 @@ def kelley_jumps(*, distance: float = 0.1, j: int | None = 3) -> Explorer:
         return kelley_runs.kelley_step(solve(distance), j)
 
     controls = {
-        "distance": LogSlider("d₀", 0.01, 3, distance),
+        "distance": ListSlider("d₀", round_values(0.01, 3), distance),
         "j": Step("j", 1, kelley_runs.KELLEY_STEPS, j),
     }
     return Explorer(draw, controls, main="j")
@@ -76,7 +76,7 @@ def prox_term_on_a_line(*, lam: float = 2.0, mu: float = 0.0) -> Explorer:
         The modulus μ of h, from 0 to 1.
     """
     controls = {
-        "lam": LogSlider("λ", scenes.STEPSIZE.low, scenes.STEPSIZE.high, lam),
+        "lam": ListSlider("λ", round_values(0.03, 100), lam),
         "mu": Slider("μ", 0, 1, mu, step=0.05),
     }
     return Explorer(scenes.prox_term, controls, main="lam")
@@ -101,7 +101,7 @@ def kelley_with_a_prox_term(*, n: int = 10, lam: float = 2.0, mu: float = 0.01) 
 
     controls = {
         "n": Slider("n", 2, 20, n, step=1),
-        "lam": LogSlider("λ", 0.1, 1000, lam, per_decade=5),
+        "lam": ListSlider("λ", round_values(0.1, 1000), lam),
         "mu": ListSlider("μ", [0, 0.01, 0.03, 0.1, 0.3, 1], mu),
     }
     return Explorer(draw, controls, main="n")

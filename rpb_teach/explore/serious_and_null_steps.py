@@ -2,9 +2,10 @@
 
 from functools import lru_cache
 
-from rpb_teach.display import Choice, Explorer, LogSlider, Slider, Step
+from rpb_teach.display import Choice, Explorer, ListSlider, Slider, Step
 from rpb_teach.scenes import Scene, bundle_rule
 from rpb_teach.scenes import serious_and_null_steps as scenes
+from rpb_teach.scenes.examples import round_values
 
 __all__ = [
     "always_or_never",
@@ -28,7 +29,7 @@ def always_or_never(*, lam: float = 2.0, mu: float = 0.0, keep: str = "newest") 
         The cuts kept by the method that always moves.
     """
     controls = {
-        "lam": LogSlider("λ", 0.03, 10, lam),
+        "lam": ListSlider("λ", round_values(0.03, 10), lam),
         "mu": Slider("μ", 0, 1, mu, step=0.05),
         "keep": Choice("keep", {"newest": "the newest cut", "all": "all cuts"}, keep),
     }
@@ -57,9 +58,9 @@ def rpb_on_a_line(
         return scenes.step_on_the_line(solve(lam, mu, delta), j)
 
     controls = {
-        "lam": LogSlider("λ", 0.3, 10, lam),
+        "lam": ListSlider("λ", round_values(0.3, 10), lam),
         "mu": Slider("μ", 0, 1, mu, step=0.05),
-        "delta": LogSlider("δ", 0.001, 3, delta),
+        "delta": ListSlider("δ", round_values(0.001, 3), delta),
         "j": Step("j", 1, scenes.LINE_STEPS, j, interval=1200),
     }
     return Explorer(draw, controls, main="j")
@@ -87,9 +88,9 @@ def rpb_in_the_plane(
         return scenes.step_in_the_plane(solve(lam, mu, delta), j)
 
     controls = {
-        "lam": LogSlider("λ", 0.1, 30, lam),
+        "lam": ListSlider("λ", round_values(0.1, 30), lam),
         "mu": Slider("μ", 0, 1, mu, step=0.05),
-        "delta": LogSlider("δ", 1e-4, 1, delta),
+        "delta": ListSlider("δ", round_values(1e-4, 1), delta),
         "j": Step("j", 1, scenes.PLANE_STEPS, j),
     }
     return Explorer(draw, controls, main="j")

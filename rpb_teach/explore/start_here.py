@@ -2,9 +2,10 @@
 
 from functools import lru_cache
 
-from rpb_teach.display import Explorer, ListSlider, LogSlider, Slider, Step
+from rpb_teach.display import Explorer, ListSlider, Slider, Step
 from rpb_teach.scenes import Scene, start_here
 from rpb_teach.scenes.costs import STEPSIZES
+from rpb_teach.scenes.examples import round_values
 
 __all__ = ["one_stepsize_two_methods", "rpb_at_work", "the_headline"]
 
@@ -24,7 +25,7 @@ def rpb_at_work(*, lam: float = 0.8, mu: float = 0.0, j: int | None = None) -> E
 
     controls = {
         "j": Step("j", 1, start_here.STEPS, j, interval=450),
-        "lam": LogSlider("λ", 0.6, 10, lam, 20),
+        "lam": ListSlider("λ", round_values(0.6, 10), lam),
         "mu": Slider("μ", 0, 1, mu, 0.05),
     }
     return Explorer(draw, controls)
@@ -43,7 +44,7 @@ def the_headline(*, lam: float = 1.0, eps: float = 0.05) -> Explorer:
     """Draw the iterations of CS-CS and of RPB against λ, on the kinked valley.
 
     `lam` is the stepsize at which they are read off, from 0.01 to 1000, and `eps` is ε̄, from 0.02
-    to 0.2. The first call computes the sweeps, which takes a few seconds.
+    to 0.2. The first call computes the sweeps, which takes about a second.
     """
     controls = {"lam": ListSlider("λ", STEPSIZES, lam), "eps": ListSlider("ε̄", TOLERANCES, eps)}
     explorer = Explorer(start_here.headline, controls, main="eps")

@@ -1,7 +1,8 @@
 """Explorers for the chapter on subgradients, the prox and CS-CS."""
 
-from rpb_teach.display import Choice, Explorer, LogSlider, Slider, Step
+from rpb_teach.display import Choice, Explorer, ListSlider, LogSlider, Slider, Step
 from rpb_teach.scenes import subgradients
+from rpb_teach.scenes.examples import round_values
 
 __all__ = [
     "crawl_or_bounce",
@@ -63,5 +64,8 @@ def crawl_or_bounce(*, lam: float = 0.2, mu: float = 0.0) -> Explorer:
 
     `lam` is λ, from 0.01 to 1, and `mu` is μ, from 0 to 0.6.
     """
-    controls = {"lam": LogSlider("λ", 0.01, 1, lam), "mu": Slider("μ", 0, 0.6, mu, 0.025)}
+    controls = {
+        "lam": ListSlider("λ", round_values(0.01, 1), lam),
+        "mu": Slider("μ", 0, 0.6, mu, 0.025),
+    }
     return Explorer(subgradients.crawl_or_bounce, controls, main="lam")

@@ -40,7 +40,7 @@ from rpb_teach.theory.bounds import lam_tilde
 
 MOST_CUTS = 12
 BOWL, VALLEY = kinked_bowl(), kinked_valley()
-STEPSIZE = Axis("stepsize λ", 0.03, 100, log=True)
+STEPSIZE = Axis("stepsize λ", 0.025, 120, log=True)
 CENTER = -0.5  # of the subproblem on the line, whose bundle is this point and x₀
 
 SQUARE = np.array([[U.low, V.low], [U.high, V.low], [U.high, V.high], [U.low, V.high]])

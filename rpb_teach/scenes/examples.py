@@ -44,19 +44,31 @@ def mesh(x: Axis = U, y: Axis = V, n: int = 81) -> tuple[Array, Array, Array]:
     return xs, ys, np.stack(np.meshgrid(xs, ys), axis=-1)
 
 
-def valley(mu: float = 0.0, x: Axis = U, y: Axis = V, n: int = 81) -> tuple[Array, Array, Array]:
-    """Return the valley's φ on a grid, for `Contours` or a `Surface`."""
-    xs, ys, points = mesh(x, y, n)
+def valley_at(points: Array, mu: float = 0.0) -> Array:
+    """Return the valley's φ at each point along the last axis."""
     # The oracle's formula again, for all points at once: a loop would take most of a scene's time.
     to_p, to_q = (np.linalg.norm(points - apex, axis=-1) for apex in (-2, 9))
     f = np.maximum(2 * (to_p - np.hypot(3, 3)), to_q - np.hypot(8, 8))
-    return xs, ys, f + mu / 2 * (points**2).sum(axis=-1)
+    return f + mu / 2 * (points**2).sum(axis=-1)
+
+
+def valley(mu: float = 0.0, x: Axis = U, y: Axis = V, n: int = 81) -> tuple[Array, Array, Array]:
+    """Return the valley's φ on a grid, for `Contours` or a `Surface`."""
+    xs, ys, points = mesh(x, y, n)
+    return xs, ys, valley_at(points, mu)
 
 
 def valley_contours(mu: float = 0.0, x: Axis = U, y: Axis = V) -> Contours:
     """Return level lines of the valley's φ, at fixed heights above φ*."""
     phi_star = kinked_valley(mu=mu).phi_star or 0.0
     return Contours(*valley(mu, x, y), levels=phi_star + (1 + 2 * mu) * np.array(VALLEY_LEVELS))
+
+
+def round_values(low: float, high: float) -> list[float]:
+    """Return stops for a `ListSlider`, ten to a decade, on which a reader can find 2 or 0.05."""
+    digits = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+    values = (float(f"{digit}e{power}") for power in range(-6, 7) for digit in digits)
+    return [value for value in values if low <= value <= high]
 
 
 def without_noise(values: ArrayLike, noise: float = 1e-11) -> Array:

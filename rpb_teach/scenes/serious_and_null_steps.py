@@ -82,6 +82,8 @@ def two_extremes(lam: float, mu: float, keep: str) -> Scene:
     low, high = moving_errors[-10:].min(), moving_errors[-10:].max()
     said = f"lie between {number(low, 2)} and {number(high, 2)}"
     said = said if low > 1e-10 else f"are at most {number(max(high, 1e-10), 2)}"
+    both = np.r_[moving, fixed]
+    seen = ((both >= [u.low, v.low]) & (both <= [u.high, v.high])).all()
     return Scene(
         [
             Panel(u, v, left, "The trial points", equal=True),
@@ -94,7 +96,7 @@ def two_extremes(lam: float, mu: float, keep: str) -> Scene:
             ),
         ],
         f"Always moving, the last ten errors {said}. Never moving, the error settles at "
-        f"{number(fixed_errors[-1], 2)}.",
+        f"{number(fixed_errors[-1], 2)}." + ("" if seen else " Some trial points are out of view."),
         numbers={"always": moving_errors, "never": fixed_errors, "limit": fixed[-1]},
     )
 
@@ -176,13 +178,14 @@ def step_on_the_line(run: Run, j: int) -> Scene:
     steps, value = run.steps[:j], Axis("value", -1.6, 8.4)
     now = steps[-1]
     marks = _iteration(run, now, partial(bowl, mu=run.problem.mu), LINE)
+    low, high = (number(round(bound, 9)) for bound in (now.m, now.m + now.t))
+    trapped = f"is about {low}" if low == high else f"lies between {low} and {high}"
     return Scene(
         [
             Panel(LINE, value, marks, f"Iteration {now.j}", width=1.6),
             _gaps(run, now.j, LINE_STEPS),
         ],
-        f"The minimum of φ^{{λ}} lies between {number(round(now.m, 9))} and "
-        f"{number(round(now.m + now.t, 9))}. Here {_verdict(now)}."
+        f"The minimum of φ^{{λ}} {trapped}. Here {_verdict(now)}."
         f"{_out_of_view(now, LINE, value)}{_ending(run, now)}",
         last_step=run.nit,
         numbers={"step": now, "run": run},
@@ -251,10 +254,9 @@ def uphill(run: Run, rival: Run, j: int) -> Scene:
         Text(1, theirs[1], "descent test", "descent", "below left"),
     ]
     change = "rises" if ours[j] > ours[j - 1] + 1e-9 else "falls"
-    moved = abs(ours[j] - ours[j - 1]) > 1e-9
-    effect = f": φ at the centre {change} from {number(ours[j - 1])} to {number(ours[j])}" * bool(
-        moved
-    )
+    effect = ""
+    if abs(ours[j] - ours[j - 1]) > 1e-9:
+        effect = f": φ at the centre {change} from {number(ours[j - 1])} to {number(ours[j])}"
     return Scene(
         [
             Panel(

@@ -4,6 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rpb_teach.arguments import Array
 from rpb_teach.methods import stop
@@ -18,6 +19,7 @@ from rpb_teach.scenes import (
     Mark,
     Panel,
     Points,
+    Role,
     Scene,
     Surface,
     Text,
@@ -26,13 +28,16 @@ from rpb_teach.scenes import (
     count,
     number,
 )
-from rpb_teach.scenes.costs import STEPSIZES, Costs
-from rpb_teach.scenes.examples import by_kind, valley, without_noise
+from rpb_teach.scenes.costs import STEPSIZES
+from rpb_teach.scenes.examples import by_kind, valley, valley_at, without_noise
 
 STEPS = 70  # more than any run of the first picture takes
 TARGET, RACE_BUDGET, SWEEP_BUDGET = 0.05, 250, 600
 
 U, V = Axis("u_{1}", -3.3, 3.7, ticks=[-2, 0, 2]), Axis("u_{2}", -1, 4.2, ticks=[0, 2, 4])
+# The graph is drawn about (1, 1), on axes turned by 45°, so that its edges show the valley's V.
+ALONG, ACROSS = Axis("", -4.3, 0.7, ticks=[]), Axis("", -3, 1.2, ticks=[])
+TURN = np.array([[1, -1], [1, 1]]) / math.sqrt(2)
 
 
 def kink() -> tuple[Array, Array]:
@@ -54,8 +59,8 @@ def _minimiser(run: Run) -> Points:
     return Points(run.problem.x_star[0], run.problem.x_star[1], "optimum", "minimiser")
 
 
-def _outside(points: Array) -> bool:
-    return bool(((points < [U.low, V.low]) | (points > [U.high, V.high])).any())
+def _inside(points: Array, x: Axis = U, y: Axis = V) -> NDArray[np.bool_]:
+    return np.all((points >= [x.low, y.low]) & (points <= [x.high, y.high]), axis=1)
 
 
 def _spaced(points: Array) -> Array:
@@ -67,6 +72,33 @@ def _spaced(points: Array) -> Array:
 def solve(lam: float, mu: float) -> Run:
     """The run of the first picture. The lean bundle makes each cycle's first probe a long one."""
     return rpb(kinked_valley(mu=mu), lam, 0.005, "lean", stop.gap(0.01), STEPS)
+
+
+def _graph(run: Run, route: Array, probes: Array) -> Panel:
+    """Look up the valley from just past the minimiser, with cross-sections to show its shape."""
+    mu, phi_star = run.problem.mu, run.problem.phi_star or 0.0
+    xs = ALONG.grid(41)  # Most lines of the other grid lie near the kink, to keep it sharp.
+    ys = np.interp(np.arange(41), [0, 5, 35, 40], [ACROSS.low, -1.4, 0.1, ACROSS.high])
+    grid = np.stack(np.meshgrid(xs, ys), axis=-1)
+    top = valley_at(grid @ TURN + 1, mu).max() - phi_star
+
+    def height(turned: Array) -> Array:  # as a share of the greatest, to fill the box for every μ
+        return (valley_at(turned @ TURN + 1, mu) - phi_star) / top
+
+    ribs = np.stack(np.meshgrid(ALONG.grid(7), ACROSS.grid(85), indexing="ij"), axis=-1)
+    route, probes = ((points - 1) @ TURN.T for points in (route, probes))
+    probes = probes[_inside(probes, ALONG, ACROSS)]
+    lifted = height(route) + 0.035  # or the surface would hide half of each mark
+    marks = [
+        Surface(xs, ys, height(grid), "f"),
+        Curve(ribs[..., 0], ribs[..., 1], "path", z=height(ribs) + 0.004),
+        Points(probes[:, 0], probes[:, 1], "null", z=height(probes) + 0.01, small=True),
+        Curve(route[:, 0], route[:, 1], "serious", z=lifted),
+        Points(route[:-1, 0], route[:-1, 1], "serious", z=lifted[:-1], small=True),
+        Points(route[-1, 0], route[-1, 1], "center", z=lifted[-1] + 0.02),
+    ]
+    value = Axis("", 0, 1.01, ticks=[])
+    return Panel(ALONG, ACROSS, marks, "φ, looking up the valley", z=value, view=(6, 23))
 
 
 def at_work(run: Run, j: int) -> Scene:
@@ -88,36 +120,23 @@ def at_work(run: Run, j: int) -> Scene:
         Points(route[-1, 0], route[-1, 1], "center", "centre"),
         _minimiser(run),
     ]
-    # Heights are shares of the greatest, so that the graph fills its box for every μ.
-    x, y = Axis("u_{1}", -3, 3.2, ticks=[-2, 0, 2]), Axis("u_{2}", -1, 4, ticks=[0, 2, 4])
-    xs, ys, z = valley(problem.mu, x, y, 41)
-    top = z.max() - phi_star
-    height = (np.array([problem.phi(point) for point in route]) - phi_star) / top + 0.035
-    graph = [
-        Surface(xs, ys, (z - phi_star) / top, "f"),
-        Curve(route[:, 0], route[:, 1], "serious", z=height),
-        Points(route[:-1, 0], route[:-1, 1], "serious", z=height[:-1], small=True),
-        Points(route[-1, 0], route[-1, 1], "center", z=height[-1]),
-    ]
     if now.j < run.nit:
         caption = f"Iteration {now.j} is a " + (
-            "serious step: the model was accurate enough, so the centre moves."
+            "serious step: RPB knows enough about φ nearby, so the centre moves."
             if now.serious
-            else "null step: the centre stays where it is, and the model gains a cut."
+            else "null step: the centre stays where it is, and RPB learns more about φ."
         )
     else:
         caption = (
-            f"After {count(run.n_serious, 'serious step')} and "
-            f"{count(run.nit - run.n_serious, 'null step')}, RPB is within "
-            f"{number(float(without_noise(run.fun - phi_star)), 2)} of the least value of φ."
+            f"After {run.n_serious} serious and {run.nit - run.n_serious} null steps, RPB is "
+            f"within {number(float(without_noise(run.fun - phi_star)), 2)} of the minimum."
         )
-    value = Axis("φ", 0, 1, ticks=[])
     return Scene(
         [
             Panel(U, V, plane, "RPB in a kinked valley", width=1.2, equal=True),
-            Panel(x, y, graph, "The same route on the graph", z=value, view=(-22, 33)),
+            _graph(run, route, trials[null]),
         ],
-        caption + " Some null steps land outside the picture." * _outside(trials),
+        caption + ("" if _inside(trials).all() else " Some probes are out of view."),
         last_step=run.nit,
         numbers={"serious": run.n_serious, "null": run.nit - run.n_serious},
     )
@@ -155,7 +174,7 @@ def race(lam: float, mu: float) -> Scene:
             Panel(U, V, [*landscape, *right, _minimiser(ours)], "RPB", equal=True),
         ],
         f"CS-CS {outcome(theirs)}. RPB {outcome(ours)}."
-        + " Some points lie outside the pictures." * _outside(np.r_[bounces, probes]),
+        + ("" if _inside(np.r_[bounces, probes]).all() else " Some points are out of view."),
         numbers={
             "cscs": theirs.nit if theirs.success else math.inf,
             "rpb": ours.nit if ours.success else math.inf,
@@ -163,33 +182,51 @@ def race(lam: float, mu: float) -> Scene:
     )
 
 
-@lru_cache(maxsize=8)
-def costs(eps: float) -> tuple[Costs, Costs]:
-    """Sweep CS-CS and RPB on the valley. Explorers share the result."""
-    problem, rule = kinked_valley(), stop.gap(eps)
-    return (
-        Costs(lambda lam: subgradient(problem, lam, rule, SWEEP_BUDGET)),
-        Costs(lambda lam: rpb(problem, lam, eps / 2, stop=rule, max_iter=SWEEP_BUDGET)),
-    )
+@lru_cache(maxsize=64)
+def _cscs_errors(lam: float) -> Array:
+    """The errors of CS-CS at x₁, x₂, … One bare loop serves every ε̄, and keeps the tour quick."""
+    problem, values = kinked_valley(), []
+    x, g = problem.x0, problem.oracle(problem.x0)[1]
+    for _ in range(SWEEP_BUDGET):
+        x = x - lam * g
+        f, g = problem._oracle(x)
+        values.append(f)
+    return np.array(values) - problem.phi_star
+
+
+@lru_cache(maxsize=128)
+def cost(lam: float, eps: float) -> tuple[float, float]:
+    """The iterations that CS-CS and RPB need on the valley, or ∞ for a run that is cut off."""
+    arrivals = np.flatnonzero(_cscs_errors(lam) <= eps) + 1
+    run = rpb(kinked_valley(), lam, eps / 2, stop=stop.gap(eps), max_iter=SWEEP_BUDGET)
+    return min(arrivals.tolist(), default=math.inf), run.nit if run.success else math.inf
+
+
+def costs(eps: float) -> Array:
+    """A row for CS-CS and a row for RPB, with the `cost` at each of `STEPSIZES`."""
+    return np.array([cost(lam, eps) for lam in STEPSIZES]).T
 
 
 def headline(lam: float, eps: float) -> Scene:
     """The iterations that each method needs, against λ."""
-    theirs, ours = costs(eps)
-    now = {"cscs": theirs.at(lam), "rpb": ours.at(lam)}
-    window = [lam for lam, cost in zip(STEPSIZES, theirs.all, strict=True) if cost.success]
-    marks = [
-        VSpan(window[0] / 1.2, window[-1] * 1.2, "second_range", "CS-CS succeeds"),
+    lams, (theirs, ours) = np.array(STEPSIZES), costs(eps)
+    window, now = lams[np.isfinite(theirs)], cost(lam, eps)
+    marks: list[Mark] = [
+        VSpan(window[0] / 1.3, window[-1] * 1.3, "second_range", "CS-CS succeeds"),
         VRule(lam, "guide"),
-        *ours.marks("rpb"),
-        *theirs.marks("cscs"),
-        Text(1000, SWEEP_BUDGET * 1.15, f"CS-CS: cut off at {SWEEP_BUDGET}", "cscs", "above left"),
-        Text(1000, ours.nit[-1] * 1.2, "RPB", "rpb", "above left"),
     ]
+    methods: list[tuple[Array, Role, str]] = [(ours, "rpb", "RPB"), (theirs, "cscs", "CS-CS")]
+    for nit, role, name in methods:
+        label = f"cut off at {SWEEP_BUDGET} iterations" if role == "cscs" else ""
+        marks += [
+            Curve(lams, np.minimum(nit, SWEEP_BUDGET), role, faint=True),
+            Curve(lams, nit, role, name, markers=True),
+            Points(lams[np.isinf(nit)], SWEEP_BUDGET, role, label, hollow=True),
+        ]
+    said = [f"needs {count(int(n), 'iteration')}" if n < math.inf else "is cut off" for n in now]
     x, y = Axis("stepsize λ", 0.007, 1400, log=True), Axis("iterations", 4, 1700, log=True)
     return Scene(
         [Panel(x, y, marks, "Cost of an ε̄-solution")],
-        f"At the dashed line, CS-CS {now['cscs'].outcome()} and RPB {now['rpb'].outcome()}. "
-        "A hollow marker is a run that had not reached ε̄ when it was cut off.",
-        numbers={role: cost.nit if cost.success else math.inf for role, cost in now.items()},
+        f"At the dashed line, CS-CS {said[0]} and RPB {said[1]}.",
+        numbers={"cscs": now[0], "rpb": now[1]},
     )

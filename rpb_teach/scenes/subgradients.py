@@ -25,7 +25,7 @@ from rpb_teach.scenes import (
     VSpan,
     number,
 )
-from rpb_teach.scenes.examples import LINE, bowl, line_grid, valley, valley_contours
+from rpb_teach.scenes.examples import LINE, bowl, errors, line_grid, trail, valley, valley_contours
 from rpb_teach.terms import L1, Box, Quadratic, Term
 
 # Gradient descent with and without a kink
@@ -51,7 +51,7 @@ def descent_at_a_kink(lam: float, j: int) -> Scene:
         return Panel(NEAR, value, marks, title)
 
     js = np.arange(j + 1)
-    errors = [
+    distances = [
         Curve(js, np.abs(smooth), "neutral", "smooth"),
         Curve(js, np.abs(kinked), "cscs", "kinked"),
     ]
@@ -62,7 +62,7 @@ def descent_at_a_kink(lam: float, j: int) -> Scene:
             Panel(
                 Axis("step", 0, STEPS, integer=True),
                 Axis("distance", 1e-4, 3, log=True),
-                errors,
+                distances,
                 "Distance from 0",
             ),
         ],
@@ -111,7 +111,7 @@ def fan(x: float, slope: float) -> Scene:
         if low < high
         else f"At x = {number(x)} the only subgradient is the derivative, {number(low)}."
     )
-    result = "never rises above f" if fits else "rises above f, so s is not a subgradient"
+    result = "never rises above f" if fits else "rises above f"
     return Scene(
         [
             Panel(LINE, Axis("value", -2, 6), left, "Lines under the graph", width=1.4),
@@ -181,7 +181,7 @@ def step_from_a_kink(lam: float, mix: float) -> Scene:
 
 # The prox of h
 
-TERMS = {"quadratic": "Quadratic", "l1": "L1", "box": "Box"}
+TERMS = {"quadratic": "zero", "l1": "|u|", "box": "box"}
 WIDE = Axis("u", -3.2, 3.2)
 
 
@@ -237,8 +237,7 @@ def crawl_or_bounce(lam: float, mu: float) -> Scene:
     problem = kinked_valley(mu=mu)
     assert problem.x_star is not None and problem.d0 and problem.M_f
     run = subgradient(problem, lam, max_iter=ITERATIONS)
-    path = np.array([problem.x0, *(step.x for step in run.steps)])
-    errors = np.maximum(np.array([step.phi for step in run.steps]) - problem.phi_star, 0)
+    path, error = trail(run), errors(run)[1:]
     js, level = np.arange(1, run.nit + 1), 2 * lam * problem.M_f**2
     bound = problem.d0**2 / (2 * lam) / np.cumsum((1 + lam * mu) ** (js - 1)) + level
     left = [
@@ -250,10 +249,10 @@ def crawl_or_bounce(lam: float, mu: float) -> Scene:
     ]
     right = [
         Curve(js, bound, "bound", "bound on the least error"),
-        Curve(js, errors, "cscs"),
-        Curve(js, np.minimum.accumulate(errors), "gap", "least error so far", steps=True),
+        Curve(js, error, "cscs"),
+        Curve(js, np.minimum.accumulate(error), "gap", "least error so far", steps=True),
     ]
-    earlier, late = errors[-40:-20], errors[-20:]
+    earlier, late = error[-40:-20], error[-20:]
     if late.max() < 0.95 * earlier.max():
         state, words = "crawling", "is still making its way down"
     else:
@@ -270,6 +269,6 @@ def crawl_or_bounce(lam: float, mu: float) -> Scene:
             ),
         ],
         f"After {run.nit} iterations CS-CS {words}. Its least error is "
-        f"{number(round(errors.min(), 9), 2)}, and the bound on that is {number(bound[-1], 2)}.",
-        numbers={"errors": errors, "bound": bound, "state": state},
+        f"{number(round(error.min(), 9), 2)}, and the bound on that is {number(bound[-1], 2)}.",
+        numbers={"errors": error, "bound": bound, "state": state},
     )

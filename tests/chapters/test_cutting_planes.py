@@ -51,7 +51,7 @@ def test_a_far_cut_is_wasted_and_four_at_the_cross_reach_the_target():
     explorer = rt.explore.cuts_on_a_line()
     widths = [explorer.scene.numbers["width"]]
     assert widths[0] == approx(2.5, abs=0.05)
-    assert seen("cuts_on_a_line", points=[-2, 4, -0.5, -3.5])["width"] == approx(widths[0])
+    assert seen("cuts_on_a_line", points=[-2, 4, -0.5, -1.5])["width"] == approx(widths[0])
     for _ in range(4):
         explorer.controls["points"].add(explorer.scene.numbers["at"])
         widths.append(explorer.scene.numbers["width"])
@@ -130,6 +130,17 @@ def test_the_prox_term_matters_as_n_grows(settings, kelley_solves, prox_solves):
     best = seen("kelley_with_a_prox_term", **settings)
     for error, solves in (best["kelley"], kelley_solves), (best["prox"], prox_solves):
         assert error < 1e-8 if solves else error > 0.1
+
+
+def test_kelley_does_worse_still_without_curvature():
+    flat, usual = (seen("kelley_with_a_prox_term", **settings) for settings in ({"mu": 0}, {}))
+    assert flat["kelley"] > usual["kelley"]
+
+
+def test_the_sliders_stop_at_the_stepsizes_that_the_text_names():
+    for name, named in ("prox_term_on_a_line", {1.2, 2.5, 100}), ("kelley_with_a_prox_term", {2}):
+        slider = getattr(rt.explore, name)(lam=1).controls["lam"]
+        assert named <= {value for _, value in slider.options}
 
 
 def test_one_cut_gives_the_subgradient_step():

@@ -61,6 +61,7 @@ def test_the_gap_falls_for_five_steps_and_jumps_back():
     assert [round(steps[0].t), round(steps[4].t, 2), round(steps[5].t, 1)] == [9, 0.02, 1.4]
     assert steps[5].x_tilde == approx(steps[4].x_tilde)
     assert steps[5].x[0] > BOWL.x_star[0]
+    assert rt.rpb(BOWL, 2, 0.05, "all", max_iter=6).steps[5].t == approx(0.27, abs=0.006)
 
 
 @pytest.mark.parametrize("mu", [0, 1])
@@ -84,13 +85,27 @@ def test_the_first_cycle(settings, length):
     assert cycles(seen("rpb_on_a_line", **settings)["run"])[0] == length
 
 
+@pytest.mark.parametrize(
+    ("name", "control", "value"),
+    [
+        ("always_or_never", "lam", 2),
+        ("rpb_on_a_line", "delta", 0.05),
+        ("rpb_in_the_plane", "lam", 2),
+        ("rpb_in_the_plane", "delta", 0.005),
+    ],
+)
+def test_a_slider_can_return_to_where_the_text_sends_it(name, control, value):
+    slider = getattr(rt.explore, name)(**{control: 1}).controls[control]
+    assert value in [stop for _, stop in slider.options]
+
+
 def test_lambda_divides_the_work():
     small, usual, large = (seen("rpb_in_the_plane", lam=lam)["run"] for lam in (0.1, 2, 30))
     assert small.n_serious >= 0.9 * small.nit
     assert "cut off" in rt.explore.rpb_in_the_plane(lam=0.1).scene.caption
     assert (usual.n_serious, large.n_serious) == (8, 2)
     assert usual.success and large.success
-    assert [usual.nit, large.nit] == approx([20, 20], abs=5)
+    assert [usual.nit, large.nit] == approx([20, 16], abs=2)
     assert not usual.steps[0].serious
     assert usual.steps[0].phi > VALLEY.phi(VALLEY.x0)
 

@@ -8,7 +8,7 @@ import pytest
 
 import course
 import rpb_teach as rt
-from rpb_teach.scenes import costs, start_here
+from rpb_teach.scenes import Curve, costs, start_here
 
 LAMS = np.array(costs.STEPSIZES)
 
@@ -50,21 +50,45 @@ def test_mu_pulls_the_minimiser_off_the_kink():
     assert max(race(mu=2).values()) <= 5
 
 
+def test_the_graph_puts_each_centre_on_the_valley_at_its_own_height():
+    run = start_here.solve(0.8, 0.3)
+    route = start_here.at_work(run, run.nit).panels[1].find("serious", Curve)[0]
+    centers = np.array([run.problem.x0, *(step.x for step in run.steps if step.serious)])
+    assert np.c_[route.x, route.y] @ start_here.TURN + 1 == pytest.approx(centers)
+    assert np.corrcoef(route.z, [run.problem.phi(x) for x in centers])[0, 1] == pytest.approx(1)
+
+
+def test_the_first_picture_keeps_one_cut_at_a_serious_step():
+    run = start_here.solve(0.8, 0)
+    assert all(len(run.bundle(step.j + 1)) == 1 for step in run.steps if step.serious)
+
+
 def test_the_window_of_cscs_closes_while_rpb_stays_level():
-    swept = [start_here.costs(eps) for eps in (0.2, 0.05, 0.02)]
-    widths = [sum(cost.success for cost in theirs.all) for theirs, _ in swept]
-    assert widths[0] > widths[1] > widths[2] > 0
-    assert [swept[i][0].nit.min() for i in (0, 2)] == pytest.approx([20, 300], rel=0.1)
-    assert all(ours.nit[LAMS >= 1].max() <= 22 for _, ours in swept)
+    theirs, ours = np.stack([start_here.costs(eps) for eps in (0.2, 0.05, 0.02)], axis=1)
+    edges = [LAMS[np.isfinite(row)].max() for row in theirs]
+    assert edges[0] > edges[1] > edges[2]
+    assert theirs.min(axis=1)[[0, 2]] == pytest.approx([20, 300], rel=0.1)
+    assert ours[:, LAMS >= 1].max() <= 22
 
 
-def test_no_slider_starts_a_sweep(monkeypatch):
-    start_here.costs.cache_clear()
+def test_left_of_the_window_cscs_only_needs_more_time():
+    assert start_here.cost(0.01, 0.05) == (math.inf, math.inf)
+    assert rt.subgradient(rt.problems.kinked_valley(), 0.01, rt.stop.gap(0.05), 2000).success
+
+
+@pytest.mark.parametrize(("lam", "eps"), [(0.02, 0.02), (0.1, 0.05), (0.2, 0.05), (0.5, 0.2)])
+def test_the_sweep_counts_the_iterations_of_the_packages_cscs(lam, eps):
+    run = rt.subgradient(rt.problems.kinked_valley(), lam, rt.stop.gap(eps), 600)
+    assert start_here.cost(lam, eps)[0] == (run.nit if run.success else math.inf)
+
+
+def test_no_slider_starts_a_run(monkeypatch):
+    start_here.cost.cache_clear()
     explorer = rt.explore.the_headline()
-    monkeypatch.setattr(costs, "sweep", pytest.fail)
-    for eps in (0.02, 0.2):
-        explorer.controls["eps"].value = eps
-        assert "CS-CS is cut off after 600" in explorer.scene.caption
+    monkeypatch.delattr(start_here, "rpb")
+    for name, value in ("eps", 0.02), ("eps", 0.2), ("lam", 1000):
+        explorer.controls[name].value = value
+        assert "CS-CS is cut off" in explorer.scene.caption
 
 
 @pytest.mark.parametrize("change", [0, 1e-13, -1e-13])

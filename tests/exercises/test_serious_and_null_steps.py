@@ -81,3 +81,13 @@ def test_wrong_answers(name, answer, hint):
     result = getattr(rt.exercises, name)(answer)
     assert result.status == "wrong"
     assert hint in result.message
+
+
+def test_an_unsquared_distance_and_a_bundle_that_only_grows_are_named():
+    def unsquared(phi, x, old, center, lam, m):
+        values = [phi(u) + np.linalg.norm(u - center) / (2 * lam) for u in (x, old)]
+        return (x, old)[np.argmin(values)], min(values) - m
+
+    assert "must be squared" in rt.exercises.build_the_gap(unsquared).message
+    grows = rt.exercises.build_the_bundle_update(lambda cuts, new, serious: [*cuts, new])
+    assert "Which may go?" in grows.message

@@ -36,6 +36,7 @@ def test_any_subgradient_of_a_maximum_is_right(pick):
         (with_slope(lambda A, v: A[np.argmin(v)]), "attains the maximum"),
         (with_slope(lambda A, v: np.argmax(v)), "a row of A"),
         (lambda A, b, x: (max(A @ x), A[np.argmax(A @ x)]), "largest entry"),
+        (lambda A, b, x: (max(A @ x + b), A[np.argmax(A @ x)]), "maximum of Ax + b"),
         (lambda A, b, x: A[np.argmax(A @ x + b)], "Return a pair"),
     ],
 )

@@ -70,10 +70,12 @@ def chapters(server: Server, browser: Browser) -> None:
 
 def repaint(server: Server, browser: Browser) -> None:
     with server.open(browser, CELLS) as notebook:
+        notebook.set_anywidget_timeout(120_000)  # or FigureWidget freezes on a busy machine
         if errors := notebook.run_all():
             raise SystemExit(f"the comparison failed: {errors}")
         figures = {"Explorer": notebook.explorers, "FigureWidget": notebook.page.locator(".rival")}
         times: dict[str, list[float]] = {name: [] for name in figures}
+        notebook.bring_into_view(figures["FigureWidget"])
         figures["FigureWidget"].locator(".js-line").first.wait_for(state="attached")
         for _ in range(ROUNDS):
             for name, figure in figures.items():

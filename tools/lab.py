@@ -200,6 +200,16 @@ class Notebook:
             raise RuntimeError(f"{reply.get('ename')}: {reply.get('evalue')}")
         return str(reply["text"])
 
+    def set_anywidget_timeout(self, milliseconds: int) -> None:
+        """Replace the two seconds that anywidget allows a widget's script to load in."""
+        self.page.evaluate(
+            """(ms) => {
+                const timeout = AbortSignal.timeout.bind(AbortSignal);
+                AbortSignal.timeout = (asked) => timeout(asked === 2000 ? ms : asked);
+            }""",
+            milliseconds,
+        )
+
     def run_all(self) -> list[str]:
         """Run every cell. Return the errors, having waited for the figures if there are none."""
         self.command("notebook:run-all-cells")

@@ -20,34 +20,38 @@ from rpb_teach.scenes import Scene, plain
 
 
 class PlotlyFigure(anywidget.AnyWidget):
-    """Shows `picture` with plotly.js, which a page asks the kernel for when it lacks it.
+    """Shows a scene with plotly.js, which a page asks the kernel for when it lacks it.
 
-    The picture is part of the widget's state, so it survives a reload of the page.
+    The picture is the state of a hidden standard widget, `channel`, so it survives a reload of the
+    page. Messages go through that widget too: an anywidget that takes over two seconds to load, as
+    on a busy laptop, drops every message that it is sent from then on.
     """
 
     _esm = library.static("live.js")
-    picture = traitlets.Unicode().tag(sync=True)
+    channel_id = traitlets.Unicode().tag(sync=True)
     click_panel = traitlets.Int(-1).tag(sync=True)
     _served: ClassVar[dict[str, float]] = {}  # when each page was last sent the script
 
     def __init__(self, clicks: Clicks | None, points: PointList | None, scene: Scene) -> None:
         self._clicks, self._points, self._scene = clicks, points, scene
-        super().__init__(picture=self._encoded(scene), click_panel=clicks.panel if clicks else -1)
-        self.on_msg(self._receive)
+        self.channel = widgets.Label(self._encoded(scene))
+        self.channel.on_msg(self._receive)
+        panel = clicks.panel if clicks else -1
+        super().__init__(channel_id=self.channel.model_id, click_panel=panel)
 
     @staticmethod
     def _encoded(scene: Scene) -> str:
         return json.dumps(plotly_renderer.render(scene), separators=(",", ":"), allow_nan=False)
 
     def show(self, scene: Scene) -> None:
-        self._scene, self.picture = scene, self._encoded(scene)
+        self._scene, self.channel.value = scene, self._encoded(scene)
 
     def _receive(self, _: Any, message: dict[str, Any], __: Any) -> None:
         if "click" in message:
             self._click(*message["click"])
         # All the figures on a fresh page ask at once. One answer serves them all.
         elif time.monotonic() > self._served.get(message["page"], -np.inf) + 10:
-            self.send({"library": True}, [library.compressed()])
+            self.channel.send({"library": True}, [library.compressed()])
             self._served[message["page"]] = time.monotonic()
 
     def _click(self, across: float, up: float) -> None:

@@ -19,6 +19,8 @@ CELLS = [
 @pytest.fixture(scope="module")
 def notebook(server, browser):
     with server.open(browser, CELLS) as opened:
+        # As on a machine so busy that anywidget gives up waiting for its own script.
+        opened.set_anywidget_timeout(0)
         assert opened.run_all() == []
         yield opened
 

@@ -35,7 +35,7 @@ def counter(j=5):
 
 
 def shown(explorer):
-    return json.loads(explorer._views["plotly"].figure.picture)["alt"]
+    return json.loads(explorer._views["plotly"].figure.channel.value)["alt"]
 
 
 def frames_of(explorer):

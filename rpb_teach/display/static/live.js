@@ -10,9 +10,10 @@ async function install(bytes) {
   URL.revokeObjectURL(url);
 }
 
-function library(model) {
+function library(channel) {
   if (globalThis.rpbTeach) return globalThis.rpbTeach;
-  if (!page.installing) model.send({ page: page.id });
+  channel.once("msg:custom", (_, buffers) => (page.installing ??= install(buffers[0])));
+  if (!page.installing) channel.send({ page: page.id });
   return new Promise((resolve) =>
     addEventListener("rpb-teach-ready", () => resolve(globalThis.rpbTeach), { once: true }),
   );
@@ -34,18 +35,11 @@ function nameControls(controls) {
   }
 }
 
-function initialize({ model }) {
-  model.on("msg:custom", (message, buffers) => {
-    if (message.library && !globalThis.rpbTeach) page.installing ??= install(buffers[0]);
-  });
-}
-
 function render({ model, el }) {
-  let figure, removed;
+  let channel, figure, removed;
   el.classList.add("rpb-live");
   el.innerHTML = '<div class="rpb-waiting">The figure appears as soon as the kernel is free.</div>';
-  const show = () => figure?.show(model.get("picture"));
-  model.on("change:picture", show);
+  const show = () => figure.show(channel.get("value"));
 
   // A view can be drawn before it is put on the page, or before its controls are.
   const changes = new MutationObserver(() => watchControls());
@@ -59,20 +53,23 @@ function render({ model, el }) {
   arrival.observe(el);
   el.addEventListener("rpb-drawn", watchControls);
 
-  Promise.resolve(library(model)).then(({ Figure }) => {
+  (async () => {
+    channel = await model.widget_manager.get_model(model.get("channel_id"));
+    const { Figure } = await library(channel);
     if (removed) return;
     el.replaceChildren();
     figure = new Figure(el);
-    figure.onClick(model.get("click_panel"), (...click) => model.send({ click }));
+    figure.onClick(model.get("click_panel"), (...click) => channel.send({ click }));
+    channel.on("change:value", show);
     show();
-  });
+  })();
   return () => {
     removed = true;
-    model.off("change:picture", show);
+    channel?.off("change:value", show);
     arrival.disconnect();
     changes.disconnect();
     figure?.close();
   };
 }
 
-export default { initialize, render };
+export default { render };

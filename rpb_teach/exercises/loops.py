@@ -44,6 +44,8 @@ def rationed(problem: Problem, calls: int, hint: str) -> Problem:
 
 def recorded(problem: Problem, lam: float, delta: float, steps: Any, x: Any = None) -> Run:
     """Turn the reader's steps into a run, or say what is wrong with their form."""
+    if isinstance(steps, Iterator):
+        reject("Collect the steps in a list and `return` it, in place of using `yield`.")
     if not isinstance(steps, list | tuple) or not steps:
         reject("`steps` should be a list with one dict for each iteration, serious ones included.")
     try:
@@ -86,8 +88,11 @@ def _centers(run: Run) -> Iterator[tuple[int, str]]:
             hint = "The centre starts at x₀, moves to xⱼ at a serious step, and otherwise stays."
             if before and before.serious and same(step.center, before.x_tilde):
                 hint = "The centre moves to the trial point xⱼ, not to the best point x̃ⱼ."
-            elif same(step.center, step.x):
-                hint = "Record the centre that the iteration used, before you move it."
+            elif any(same(step.center, later.x) for later in run.steps[step.j - 1 :]):
+                hint = (
+                    "Record the centre that the iteration used, before you move it. If you change "
+                    "an array in place, record a copy."
+                )
             yield step.j, hint
         center, before = step.x if step.serious else center, step
 
@@ -159,8 +164,9 @@ def _solves(run: Run) -> Iterator[tuple[int, str]]:
         m = subproblem(Model(below), step.center, step.lam, problem.h).m if below else math.inf
         if step.m > subproblem(model, step.center, step.lam, problem.h).m + TOLERANCE:
             hint = (
-                "Your mⱼ is too high to be a lower bound, as the value at an inexact solution is. "
-                "Use the `m` that `rt.subproblem` returns, which comes from the dual."
+                "Your mⱼ is too high to be a lower bound. Each cut must hold f(x), from the "
+                "oracle, and not φ(x). And use the `m` that `rt.subproblem` returns, which comes "
+                "from the dual: the value at an inexact solution is too high."
             )
             yield step.j, hint
         elif abs(step.m - m) > TOLERANCE:

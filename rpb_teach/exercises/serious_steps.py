@@ -76,10 +76,18 @@ def _output_hint(run: Run, output: Array) -> str:
     """Name the point that was returned in place of ẑ_k."""
     last = run.steps[-1]
     if loops.same(output, last.x if last.serious else last.center):
-        return "You returned the centre. The output is ẑₖ of (12), the best of the points z̃."
+        return "You returned the centre. The output ẑₖ of (12) is chosen from the best points z̃."
     if loops.same(output, last.x_tilde):
         return "You returned the latest x̃. The output changes only at a serious step, if φ falls."
     return "The output ẑₖ is whichever has the least φ among x₀ and the x̃ⱼ of the serious steps."
+
+
+def _output_and_steps(result: Any) -> bool:
+    """Whether `result` is a pair, and is neither two steps nor the pair the wrong way round."""
+    if not isinstance(result, tuple | list) or len(result) != 2:
+        return False
+    first = result[0]
+    return not isinstance(first[0] if isinstance(first, list) and first else first, dict)
 
 
 @checks.checker
@@ -103,7 +111,7 @@ def whole_loop(answer: Any) -> Feedback:
     runs, outputs = [], []
     for problem, lam, delta, n_iter in cases:
         result = call(loops.rationed(problem, 2000, endless), lam, delta, n_iter)
-        if not isinstance(result, tuple | list) or len(result) != 2 or isinstance(result[1], dict):
+        if not _output_and_steps(result):
             loops.reject("Return two things: the output `z_hat`, and then the list `steps`.")
         run = loops.recorded(problem, lam, delta, result[1])
         if run.nit != n_iter:

@@ -104,7 +104,7 @@ def beat_the_oracle(
         )
     game = referee.play(method, problem)
     given = str(getattr(method, "__name__", ""))[:40]
-    name = f"The method “{given}”" if given else "Your method"
+    name = f"The method “{given}”" if given not in ("", "<lambda>") else "Your method"
 
     def draw(j: int) -> Scene:
         return lower_bound_game.replay(game, problem, eps, name, j)

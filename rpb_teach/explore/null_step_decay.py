@@ -102,7 +102,7 @@ def proof_links(
         return proof.chain(solve(problem, lam, mu), link, hard=problem == "hard")
 
     controls = {
-        "link": Choice("link", {key: value.name for key, value in proof.LINKS.items()}, link),
+        "link": Choice("inequality", {key: each.name for key, each in proof.LINKS.items()}, link),
         "problem": Choice("problem", {"hard": "Lemma B.2", "valley": "kinked valley"}, problem),
         "lam": LogSlider("λ", 1, 100, lam),
         "mu": LogSlider("μ", 0.05, 0.5, mu),

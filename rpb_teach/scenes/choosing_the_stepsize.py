@@ -26,7 +26,7 @@ from rpb_teach.scenes import (
     number,
 )
 from rpb_teach.scenes.costs import STEPSIZES, Costs
-from rpb_teach.scenes.examples import by_kind, valley_contours, without_noise
+from rpb_teach.scenes.examples import by_kind, trail, valley_contours, without_noise
 from rpb_teach.scenes.marks import Role
 
 # Theorem 7.2's instance has M_f = d₀ = 1 and 25 variables for this ε̄ and any μ up to 0.2.
@@ -59,8 +59,8 @@ def ranges(mu: float, eps: float = EPS) -> list[Mark]:
     left, right = theory.stepsize_range(eps=eps, d0=1, M_f=1)
     far_left = theory.wide_stepsize_range(eps=eps, d0=1, M_f=1)[0] if mu == 0 else np.inf
     return [
-        VSpan(far_left, left, "second_range", label="rest of range (24)"),
         VSpan(left, right, "range", label="range (20)"),
+        VSpan(far_left, left, "second_range", label="rest of range (24)"),
     ]
 
 
@@ -189,7 +189,7 @@ def reduction(lam: float, delta: float, bundle: str) -> Scene:
     """RPB's path over CS-CS's on the valley, and its gaps against Proposition 4.9's bound."""
     problem, n = kinked_valley(), 20
     run, rival = rpb(problem, lam, delta, bundle, max_iter=n), subgradient(problem, lam, max_iter=n)
-    ours, theirs = (np.array([problem.x0, *(s.x for s in r.steps)]) for r in (run, rival))
+    ours, theirs = trail(run), trail(rival)
     apart = np.flatnonzero(np.abs(ours - theirs).max(axis=1) > 1e-9)
     x, y = Axis("u_{1}", -2.5, 1.7), Axis("u_{2}", 0.2, 3.8)
     plane = [
@@ -227,7 +227,7 @@ def reduction(lam: float, delta: float, bundle: str) -> Scene:
         ],
         f"λ is {'within' if lam <= limit else 'above'} the limit δ/(2MM_{{f}}) = {number(limit)}. "
         f"RPB takes {nulls}, and {verdict}."
-        + f" The bound, {number(bound)}, lies above the panel."
+        + f" The bound 2λMM_{{f}} = {number(bound)} lies above the panel."
         * (bound > 2.4),
         numbers={"null": n_null, "same": not apart.size, "limit": limit},
     )

@@ -11,7 +11,7 @@ from rpb_teach.arguments import Array
 from rpb_teach.methods.run import Run
 from rpb_teach.methods.sweep import sweep
 from rpb_teach.scenes import Curve, Mark, Points, count
-from rpb_teach.scenes.examples import without_noise
+from rpb_teach.scenes.examples import errors, without_noise
 from rpb_teach.scenes.marks import Role
 
 #: 0.01, 0.02, 0.05, 0.1, …, 1000
@@ -41,7 +41,7 @@ class Cost:
             np.array([step.serious for step in steps]),
             without_noise([step.t for step in steps]),
             np.array([step.bundle_size for step in steps]),
-            without_noise(np.array([step.phi for step in steps]) - problem.phi_star),
+            errors(run)[1:],
             without_noise(values - problem.phi_star),
         )
 

@@ -33,7 +33,7 @@ from rpb_teach.scenes import (
     count,
     number,
 )
-from rpb_teach.scenes.examples import mesh
+from rpb_teach.scenes.examples import mesh, trail
 from rpb_teach.terms import Box
 
 METHODS: dict[Role, str] = {
@@ -122,7 +122,7 @@ def in_the_plane(mu: float, tau: float) -> Scene:
     true = np.array(numbers["true"])
     left.append(Points(-true[:1] / root, -true[:1] / root, "optimum", "x*"))
     wrong = [] if true.size and np.allclose(printed, true) else printed
-    right.append(Points(wrong[:1], wrong[1:], "best", "the formula, where it fails"))
+    right.append(Points(wrong[:1], wrong[1:], "best", "Lemma B.2(b)'s formula" * bool(wrong)))
     right.append(Points(true[:1], true[1:], "optimum"))
     return Scene(
         [
@@ -162,20 +162,20 @@ def heat_map(points: Sequence[Array], n: int, last: int, extra: Sequence[Mark] =
 def staircase(run: Run, method: Role, j: int) -> Scene:
     """Draw the iterates up to x_j as a heat map, beside their values."""
     j = min(j, run.nit)
-    points = [run.problem.x0, *(step.x for step in run.steps[:j])]
+    points = list(trail(run)[: j + 1])
     values, used = _values(run)[: j + 1], int(np.count_nonzero(points[-1]))
     phi_star = hard_instance(1, 1, 0.3, K0, run.problem.mu).phi_star or 0.0
     height = Axis("φ(x_{j})", -0.2, 0.4)
-    shown = np.minimum(values, height.high)
+    seen, above = np.flatnonzero(values <= height.high), np.flatnonzero(values > height.high)
+    off_scale = "above the picture" * bool(above.size)
     marks = [
         Polygon([-1, K0 - 0.5, K0 - 0.5, -1], [-1, -1, 0, 0], "bound"),
-        Text(K0 / 2 - 0.5, 0, "ruled out", "bound", "below"),
+        Text(K0 / 2 - 0.5, -0.03, "ruled out", "bound", "below"),
         HRule(phi_star, "optimum", "φ*", side="below right"),
         Curve(np.arange(j + 1), values, method, faint=True),
-        Points(np.flatnonzero(shown == values), values[shown == values], method, small=True),
-        Points(np.flatnonzero(shown < values), shown[shown < values], method, "above the picture",
-               hollow=True, small=True),
-    ]  # fmt: skip
+        Points(seen, values[seen], method, METHODS[method], small=True),
+        Points(above, height.high, method, off_scale, hollow=True, small=True),
+    ]
     state = f"x_{{{j}}} has {count(used, 'non-zero coordinate')} out of {K0}"
     value = f"φ(x_{{{j}}}) = {number(values[-1])}"
     early = next((i for i, x in enumerate(points) if np.count_nonzero(x) > i), None)
@@ -298,8 +298,9 @@ def sandwich(lam: float, mu: float) -> Scene:
     ]
     covered = lam >= 1 or not mu  # the left ends of ranges (20) and (24)
     start = max(lam, 1 / lam) if covered else math.inf
+    outside = "λ is outside the range of Theorem 7.3" * (start > ACCURACY.low)
     right = [
-        VSpan(1, start, "neutral", label="λ is outside the range of Theorem 7.3"),
+        VSpan(1, start, "neutral", label=outside),
         Curve(accuracy, ratio, "gap"),
     ]
     cut_off = len(runs) - len(done)

@@ -48,7 +48,8 @@ def verdict(game: Game, problem: HardInstance, eps: float) -> str:
         if first is None
         else f"Its first ε̄-solution was x_{{{first}}}."
     )
-    return f"{ending} It kept the span rule, and φ ≥ 0 held before j = {problem.k0}. {score}"
+    held = f"before j = {problem.k0}" if j + 1 >= problem.k0 else "at all its points"
+    return f"{ending} It kept the span rule, and φ ≥ 0 held {held}. {score}"
 
 
 def replay(game: Game, problem: HardInstance, eps: float, name: str, j: int) -> Scene:
@@ -67,18 +68,15 @@ def replay(game: Game, problem: HardInstance, eps: float, name: str, j: int) -> 
         )
 
     width = max(last, k0 + k0 // 2 + 1)
-    left = heat_map(
-        game.points[: j + 1],
-        problem.n,
-        width,
-        [VRule(k0 - 0.5, "bound"), Points(j, illegal + 1, "trial", "breaks (62)", small=True)],
-    )
+    broken = Points(j, illegal + 1, "trial", "breaks (62)" * bool(game.illegal.size), small=True)
+    left = heat_map(game.points[: j + 1], problem.n, width, [VRule(k0 - 0.5, "bound"), broken])
     index, shown = np.arange(j + 1), errors / eps
     fair = j + 1 - bool(illegal.size)
     right = [
         *floor(k0, depth / eps),
         Curve(index[:fair], np.minimum(shown[:fair], 1e3), "guide", "error of x_{j}"),
         Curve(index, np.minimum.accumulate(shown), "own", "least so far", steps=True),
+        Points(j, shown.min(), "own", small=True),
         Points(index[fair:], np.minimum(shown[fair:], ERROR.high), "trial"),
     ]
     return Scene(

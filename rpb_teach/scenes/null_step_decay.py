@@ -23,7 +23,7 @@ from rpb_teach.scenes import (
     count,
     number,
 )
-from rpb_teach.scenes.examples import U, V, by_kind, mesh, valley, without_noise
+from rpb_teach.scenes.examples import U, V, by_kind, mesh, trail, valley, without_noise
 from rpb_teach.theory.bounds import gap_decay_bound, lam_tilde
 
 K0 = 30  # the dimension of Lemma B.2's instance
@@ -31,6 +31,7 @@ FINE = 1e-9  # a δ so small that the cycle solves its proximal problem
 CLOSING = 8  # the iterations that `closing_in` shows
 
 GAP = Axis("gap t_{j}", 1e-10, 1e5, log=True)
+LOG_J = Axis("iteration j", 0.9, 34, log=True, ticks=[1, 2, 5, 10, 20, 30])
 
 
 def first_cycle(problem: Problem, lam: float, delta: float = FINE) -> Run:
@@ -73,7 +74,7 @@ def closing_in(run: Run, j: int) -> Scene:
     xs, ys, phi = valley(problem.mu)
     phi_lam = phi + ((mesh(n=len(xs))[2] - center) ** 2).sum(axis=-1) / (2 * now.lam)
     levels = m_star + (1 + 3 * problem.mu) * np.array([0.15, 0.5, 1.1, 2, 3.2, 4.7, 6.5, 8.6])
-    path = np.array([center, *(step.x for step in steps)])
+    path = trail(run)[: now.j + 1]
     plane = [
         Contours(xs, ys, phi_lam, levels=levels),
         Curve(path[:, 0], path[:, 1], "path", faint=True),
@@ -132,10 +133,9 @@ def against_bound(run: Run) -> Scene:
         ]
 
     promised = bound[0] / delta + 1
-    log_j = Axis("iteration j", 0.9, 30, log=True, ticks=[1, 2, 5, 10, 20, 30])
     return Scene(
         [
-            Panel(log_j, GAP, marks(True), "Log–log: 1/j is straight"),
+            Panel(LOG_J, GAP, marks(True), "Log–log: 1/j is straight"),
             Panel(Axis("iteration j", 0, 25), GAP, marks(False), "Semi-log: geometric is straight"),
         ],
         f"The cycle takes {count(run.nit, 'iteration')}. The bound is {number(bound[0])}/j, "
@@ -179,11 +179,10 @@ def one_over_j(run: Run, j: int) -> Scene:
     )
     caption += ": the model now equals f." if now.serious else ", which is λ̃γ²/(2j)."
     left = Axis("coordinate", 0, K0 + 1, ticks=[1, 10, 20, 30]), Axis("x_{j} / (λ̃γ)", -1.05, 0.1)
-    log_j = Axis("iteration j", 0.9, 34, log=True, ticks=[1, 2, 5, 10, 20, 30])
     return Scene(
         [
             Panel(*left, coordinates, "The trial point"),
-            Panel(log_j, Axis("gap t_{j}", 3e-3, 1e4, log=True), decay, "The gap"),
+            Panel(LOG_J, Axis("gap t_{j}", 1e-3, 1e4, log=True), decay, "The gap"),
         ],
         caption,
         last_step=run.nit,

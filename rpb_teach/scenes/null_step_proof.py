@@ -21,8 +21,9 @@ from rpb_teach.scenes import (
     VRule,
     number,
 )
-from rpb_teach.scenes.examples import LINE, bowl, line_grid, without_noise
-from rpb_teach.scenes.null_step_decay import bound_48, gaps
+from rpb_teach.scenes.examples import LINE, bowl, line_grid, trail, without_noise
+from rpb_teach.scenes.marks import Side
+from rpb_teach.scenes.null_step_decay import LOG_J, bound_48, gaps
 from rpb_teach.theory.bounds import lam_tilde
 
 LAST_MOVE = 4  # later moves are too short to see
@@ -37,12 +38,12 @@ class Link(NamedTuple):
 
 
 LINKS = {
-    "error": Link("4.2(c), first", "t_{j}", "f(x_{j}) − f_{j}(x_{j})"),
-    "move": Link("4.2(c), second", "f(x_{j}) − f_{j}(x_{j})", "2M_{f} s_{j}"),
-    "rise": Link("4.5(a)", "s_{j}²/(2λ̃)", "m_{j} − m_{j−1}"),
-    "shortest": Link("4.6(a)", "t_{j}", "2M_{f} Δ_{j}"),
-    "window": Link("4.6(b)", "Δ_{j}²", "its bound"),
-    "rate": Link("(48)", "t_{j}", "a/j"),
+    "error": Link("link 1, first half", "t_{j}", "f(x_{j}) − f_{j}(x_{j})"),
+    "move": Link("link 1, second half", "f(x_{j}) − f_{j}(x_{j})", "2M_{f} s_{j}"),
+    "rise": Link("link 2", "s_{j}²/(2λ̃)", "m_{j} − m_{j−1}"),
+    "shortest": Link("Lemma 4.6(a)", "t_{j}", "2M_{f} Δ_{j}"),
+    "window": Link("Lemma 4.6(b)", "Δ_{j}²", "its bound"),
+    "rate": Link("bound (48)", "t_{j}", "a/j"),
 }
 
 
@@ -70,6 +71,8 @@ def two_links(run: Run, j: int) -> Scene:
     ]
 
     least = move**2 / (2 * scale)
+    apart: list[Side] = ["below left", "below right"]
+    under: list[Side] = ["below", "below"] if move > 1.5 else apart if new < old else apart[::-1]
     second = [
         Curve(u, before.m + (u - old) ** 2 / (2 * scale), "neutral", "parabola"),
         Curve(
@@ -80,9 +83,9 @@ def two_links(run: Run, j: int) -> Scene:
         ),
         Curve([old, new], [before.m] * 2, "guide"),
         Curve([new, new], [before.m, before.m + least], "gap"),
-        Text(new, before.m - 0.2, "least rise", "gap", "below"),
+        Text(new, before.m - 0.2, "least rise", "gap", under[0]),
         Points(old, before.m, "trial", hollow=True),
-        Text(old, before.m - 0.2, "m_{j−1}", "trial", "below"),
+        Text(old, before.m - 0.2, "m_{j−1}", "trial", under[1]),
         Points(new, now.m, "trial"),
         Text(new, now.m + 0.5, "m_{j}", "trial", "above"),
     ]
@@ -91,9 +94,9 @@ def two_links(run: Run, j: int) -> Scene:
             Panel(LINE, Axis("value", -5, 8), first, "A gap needs a move"),
             Panel(LINE, Axis("value", -5, 12), second, "A move lifts the minimum"),
         ],
-        f"The move is {number(move)}, so the model error, {number(error)}, could be at most "
-        f"{number(2 * (run.problem.M_f or 0) * move)}. The minimum had to rise by "
-        f"{number(least)}, and it rose by {number(now.m - before.m)}.",
+        f"The move is {number(move)}. The model error is {number(error)}, and link 1 allows "
+        f"{number(2 * (run.problem.M_f or 0) * move)}. The minimum rose by "
+        f"{number(now.m - before.m)}, and link 2 demands {number(least)}.",
         last_step=min(run.nit, LAST_MOVE),
         numbers={"move": move, "error": error, "least": least, "rise": now.m - before.m},
     )
@@ -105,7 +108,7 @@ def sides(run: Run) -> dict[str, tuple[Array, Array, Array]]:
     scale = float(lam_tilde(run.steps[0].lam, run.problem.mu))
     j, t = np.arange(1, len(steps) + 1, dtype=float), gaps(run)[:-1]
     error = without_noise([step.f - step.f_model for step in steps], 1e-13)
-    move = np.linalg.norm(np.diff([run.problem.x0, *(step.x for step in steps)], axis=0), axis=1)
+    move = np.linalg.norm(np.diff(trail(run)[:-1], axis=0), axis=1)
     shortest, late = np.minimum.accumulate(move), j[3:]
     earlier = t[late.astype(int) // 2 - 2]  # the gap at iteration ⌊j/2⌋ − 1
     window = 32 * scale * M_f / late**2 * np.sqrt(2 * scale * np.ceil(late / 2) * earlier)
@@ -145,14 +148,13 @@ def chain(run: Run, link: str, hard: bool) -> Scene:
             f"on this cycle. A ratio of 1 is equality."
         )
     else:
-        caption = "This cycle ends before the link applies."
-    log_j = Axis("iteration j", 0.9, 34, log=True, ticks=[1, 2, 5, 10, 20, 30])
+        caption = "This cycle ends before this inequality applies."
     value = Axis("value", *((1e-4, 1e4) if hard else (1e-11, 1e5)), log=True)
     names = Axis("", 0.4, 6.6, ticks={rows[name]: LINKS[name].name for name in LINKS})
     ratio_axis = Axis("left side / right side", 1e-3 if hard else 1e-12, 2 if hard else 5, log=True)
     return Scene(
         [
-            Panel(log_j, value, both, "Both sides of one link"),
+            Panel(LOG_J, value, both, "Both sides of one inequality"),
             Panel(ratio_axis, names, dots, "The range of each ratio"),
         ],
         caption,

@@ -61,7 +61,7 @@ def proximal_points(lam: float, mu: float) -> Run:
 
 
 def beside_exact(exact: Run, delta: float) -> Scene:
-    """Draw RPB's centres, with a lean bundle, beside the exact proximal points."""
+    """Draw RPB's centres, with a lean bundle, beside the exact prox points."""
     problem = exact.problem
     run = cycles(problem, exact.steps[0].lam, delta, BESIDE, "lean")
     z, p, star = centers(run), centers(exact), np.asarray(problem.x_star)
@@ -69,7 +69,7 @@ def beside_exact(exact: Run, delta: float) -> Scene:
     plane = [
         valley_contours(problem.mu, *window),
         Curve(z[:, 0], z[:, 1], "rpb", "RPB's centres z_{k}", markers=True),
-        Curve(p[:, 0], p[:, 1], "proximal", "exact proximal points", markers=True),
+        Curve(p[:, 0], p[:, 1], "proximal", "exact prox points", markers=True),
         Text(z[0, 0], z[0, 1], "z_{0}", "center", "above right"),
         Points(star[0], star[1], "optimum", "x*"),
     ]
@@ -83,7 +83,7 @@ def beside_exact(exact: Run, delta: float) -> Scene:
             Panel(*axes, graph, "Distance to x*", width=1.4),
         ],
         f"RPB takes {count(run.nit, 'iteration')} for these {BESIDE} serious steps, and its "
-        f"centres stray up to {number(apart, 2)} from the exact proximal points.",
+        f"centres stray up to {number(apart, 2)} from the exact prox points.",
         numbers={"nit": run.nit, "apart": apart, "rpb": tuple(ours), "exact": tuple(theirs)},
     )
 

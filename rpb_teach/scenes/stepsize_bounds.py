@@ -40,7 +40,7 @@ def factors(lam: float, mu: float) -> Scene:
         VRule(lam, "guide"),
         Curve(lams[:-1], total[:-1], "bound"),
         Points(lam, total[-1], "bound"),
-        Text(5, total[127] * 1.5, "(c) total", "bound", "above"),
+        Text(lams[135], total[135] * 1.8, "(c) total", "bound", "above"),
         Points(STEPSIZES, swept.nit, "rpb", "total", small=True),
     ]
     return Scene(

@@ -138,7 +138,7 @@ def test_corollary_3_2_does_the_same_for_any_h(eps, mu):
 
 
 def test_range_24_is_shaded_only_where_it_applies():
-    for mu, expected in (0, [(0.025, 1), (1, 40)]), (0.2, [(1, 40)]):
+    for mu, expected in (0, [(1, 40), (0.025, 1)]), (0.2, [(1, 40)]):
         spans = rt.explore.cost_against_stepsize(mu=mu).scene.find(kind=VSpan)
         assert np.allclose([(s.start, s.stop) for s in spans if s.start < s.stop], expected)
 
@@ -214,6 +214,10 @@ def test_proposition_4_9_is_sufficient_but_not_necessary():
     assert not shown(delta=0.5)["same"]
     remembering = shown(lam=0.4, bundle="active")
     assert (remembering["null"], remembering["same"]) == (0, False)
+    floor = rt.explore.rpb_becomes_cscs(lam=0.4, bundle="active").scene.find("rpb", Points)[0]
+    u = np.c_[floor.x, floor.y][8:]  # on the floor, the valley's two cones are equally high
+    near, far = np.linalg.norm(u + 2, axis=1), np.linalg.norm(u - 9, axis=1)
+    assert 2 * near - 6 * 2**0.5 == pytest.approx(far - 8 * 2**0.5, abs=0.05)
 
 
 def test_most_of_the_slack_at_lam_1_is_in_the_length_of_a_cycle():

@@ -116,6 +116,11 @@ def test_rpb_attains_the_floor_and_the_descent_test_does_as_well(lam):
     assert first["descent"] == pytest.approx(first["rpb"], rel=0.4)
 
 
+def test_counting_trial_points_finishes_sooner_than_waiting_for_the_output():
+    waiting = rt.explore.cost_against_stepsize(lam=100).scene.numbers["nit"]
+    assert scenes.race(100, 0, 0.025).numbers["first"]["rpb"] < waiting
+
+
 def test_cscs_finishes_with_a_small_stepsize():
     assert scenes.race(0.025, 0.5, 0.025).numbers["first"]["cscs"] is not None
     assert "not by j = 100" in rt.explore.above_the_floor().scene.caption

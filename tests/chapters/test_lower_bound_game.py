@@ -153,6 +153,13 @@ def test_nonsense_gets_a_sentence(method, words):
     assert words in play(method)[1]
 
 
+def test_a_short_game_claims_the_floor_only_for_the_points_played():
+    caption = play(lambda oracle, x: x - oracle(x)[1])[1]
+    assert caption.startswith("Your method returned after 1 oracle call.")
+    assert "held at all its points" in caption
+    assert "held before j = 25" in play(momentum)[1]
+
+
 def test_endless_calls_are_stopped_even_through_a_bare_except():
     def endless(oracle, x):
         while True:

@@ -26,6 +26,7 @@ def test_the_two_bounds_close_in_on_m_star():
     assert np.all(lower < m_star) and np.all(m_star < upper)
     assert upper[:3] == approx(rt.problems.kinked_valley().phi([-2, 3.5]))
     assert upper[3] < upper[2]
+    assert rt.explore.closing_in().scene.find("path")[0].y[1] < -15
     assert upper[2] - lower[2] < (upper[0] - lower[0]) / 5
 
 

@@ -15,7 +15,7 @@ def loop(policy="all", bug=None):
         def phi_lam(u):
             return problem.phi(u) + np.sum((u - center) ** 2) / (lam if bug == "half" else 2 * lam)
 
-        center = x_tilde = z_hat = problem.x0
+        center, x_tilde, z_hat = problem.x0.copy(), problem.x0, problem.x0
         cuts, steps, value = [(center, *problem.oracle(center))], [], problem.phi(center)
         for _ in range(n_iter):
             x, m, theta = rt.subproblem(cuts, center, lam, None if bug == "no h" else problem.h)
@@ -42,10 +42,13 @@ def loop(policy="all", bug=None):
             if serious and policy == "lean":
                 cuts = []
             if not (serious and bug == "no new cut"):
-                cuts.append((x, *problem.oracle(x)))
+                fx, g = problem.oracle(x)
+                cuts.append((x, problem.phi(x) if bug == "cuts of phi" else fx, g))
             if serious or bug == "best ever":
                 z_hat = min(z_hat, x if bug == "best centre" else x_tilde, key=problem.phi)
-            if serious:
+            if serious and bug == "in place":
+                center[:] = x
+            elif serious:
                 center = x_tilde if bug == "centre to best" else x
                 x_tilde = x if bug == "reset" else x_tilde
         return {"return centre": center, "return best": x_tilde}.get(bug, z_hat), steps
@@ -73,6 +76,8 @@ def test_a_right_loop_passes_with_any_policy(policy):
         ("return centre", "You returned the centre"),
         ("equality", "rounding defeats it"),
         ("primal", "comes from the dual"),
+        ("cuts of phi", "and not φ(x)"),
+        ("in place", "record a copy"),
         ("always x", "not always xⱼ"),
         ("by phi", "compared by φ^λ"),
         ("bare", "The gap (11) uses"),
@@ -104,7 +109,9 @@ def test_a_loop_of_the_wrong_form():
     assert check(lambda *args: ...).status == "unanswered"
     assert "does not end" in check(endless).message
     assert "Return two things" in check(lambda *args: loop()(*args)[1]).message
-    assert "should be a list" in check(lambda *args: loop()(*args)[::-1]).message
+    assert "and then the list" in check(lambda *args: loop()(*args)[::-1]).message
+    assert "should be a list" in check(lambda *args: (0, "steps")).message
+    assert "`yield`" in check(lambda *args: (0, iter(loop()(*args)[1]))).message
     assert "has no x_tilde" in check(lambda *args: (0, [{"x": 1}])).message
     assert "count both kinds" in check(lambda p, lam, d, n: loop()(p, lam, d, n + 1)).message
 

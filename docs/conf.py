@@ -4,6 +4,7 @@ import re
 from importlib.metadata import version as installed_version
 
 import nbformat
+from docutils import nodes
 
 import course
 
@@ -60,6 +61,13 @@ def use_published_notebook(app, docname, source):
         source[0] = nbformat.writes(notebook)
 
 
+def keep_formulas_as_written(app, doctree):
+    """Sphinx would wrap a formula of several lines in an environment that forbids its number."""
+    for formula in doctree.findall(nodes.math_block):
+        formula[:] = [nodes.Text(rf"\[{formula.astext()}\]")]
+        formula["no-wrap"] = formula["nowrap"] = True
+
+
 def load_explorers(app, pagename, templatename, context, doctree):
     """Only the chapters need plotly.js."""
     if pagename.startswith("notebooks/"):
@@ -78,5 +86,6 @@ def _escaped(match):
 
 def setup(app):
     app.connect("source-read", use_published_notebook)
+    app.connect("doctree-read", keep_formulas_as_written)
     app.connect("html-page-context", load_explorers)
     app.connect("autodoc-process-docstring", escape_notation, priority=400)

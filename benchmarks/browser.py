@@ -4,8 +4,8 @@
 
 The second table times a key press on a λ slider until the frame after plotly has redrawn, in
 JupyterLab under headless Chromium. The explorer, `rpb_in_the_plane`, runs RPB anew for each value.
-Its rival, a stock FigureWidget updated inside ``batch_update``, is handed the same traces ready
-made, and draws no axes, legend or caption. The two take turns in one notebook.
+Its rivals are stock FigureWidgets, updated inside ``batch_update`` with the same traces ready made.
+One has plotly's axes and legend, as ours has its own; the bare one has neither. All take turns.
 """
 
 import statistics
@@ -19,7 +19,7 @@ from playwright.sync_api import Browser  # noqa: E402
 
 from lab import Server, chromium  # noqa: E402
 
-ROUNDS, PRESSES = 4, 12  # more values in a round than the explorer's cache holds
+ROUNDS, PRESSES = 3, 12  # more values in a round than the explorer's cache holds
 CELLS = [
     "import rpb_teach as rt\nours = rt.explore.rpb_in_the_plane()\nours",
     """
@@ -32,17 +32,26 @@ pictures = [plotly_renderer.render(ours._scene_at(lam=lam)) for lam in lams]
 first = min(pictures, key=lambda picture: len(picture["data"]))
 behind = first["backdrop"]["data"]
 contours = [trace | {"xaxis": "x", "yaxis": "y"} for trace in behind if trace["xaxis"] != "x"]
-figure = go.FigureWidget(contours + first["data"], first["layout"])
-slider = ipywidgets.IntSlider(0, 0, len(lams) - 1)
 
-def update(change):
-    with figure.batch_update():
-        for trace, new in zip(figure.data[len(contours):], pictures[change.new]["data"]):
-            trace.x, trace.y = new["x"], new["y"]
+def rival(name, dressed):
+    figure = go.FigureWidget(contours + first["data"], first["layout"])
+    if dressed:
+        figure.update_xaxes(visible=True, title="x").update_yaxes(visible=True, title="y")
+        figure.update_layout(showlegend=True, margin={"l": 50, "b": 50})
+        figure.update_traces(showlegend=False)
+        figure.update_traces(showlegend=True, selector={"mode": "markers"})
+    slider = ipywidgets.IntSlider(0, 0, len(lams) - 1)
 
-slider.observe(update, "value")
-ipywidgets.VBox([slider, figure]).add_class("rival")
+    def update(change):
+        with figure.batch_update():
+            for trace, new in zip(figure.data[len(contours):], pictures[change.new]["data"]):
+                trace.x, trace.y = new["x"], new["y"]
+
+    slider.observe(update, "value")
+    return ipywidgets.VBox([slider, figure]).add_class(name)
 """,
+    'rival("dressed", True)',
+    'rival("bare", False)',
 ]
 PRESS = """(node, name) => new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error(`${node.className} did not redraw`)), 30000);
@@ -73,10 +82,12 @@ def repaint(server: Server, browser: Browser) -> None:
         notebook.set_anywidget_timeout(120_000)  # or FigureWidget freezes on a busy machine
         if errors := notebook.run_all():
             raise SystemExit(f"the comparison failed: {errors}")
-        figures = {"Explorer": notebook.explorers, "FigureWidget": notebook.page.locator(".rival")}
+        figures = {"Explorer": notebook.explorers}
+        for name, selector in [("FigureWidget", ".dressed"), ("FigureWidget, bare", ".bare")]:
+            figures[name] = notebook.page.locator(selector)
+            notebook.bring_into_view(figures[name])
+            figures[name].locator(".js-line").first.wait_for(state="attached")
         times: dict[str, list[float]] = {name: [] for name in figures}
-        notebook.bring_into_view(figures["FigureWidget"])
-        figures["FigureWidget"].locator(".js-line").first.wait_for(state="attached")
         for _ in range(ROUNDS):
             for name, figure in figures.items():
                 notebook.bring_into_view(figure)

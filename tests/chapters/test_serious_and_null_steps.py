@@ -61,7 +61,7 @@ def test_the_gap_falls_for_five_steps_and_jumps_back():
     assert [round(steps[0].t), round(steps[4].t, 2), round(steps[5].t, 1)] == [9, 0.02, 1.4]
     assert steps[5].x_tilde == approx(steps[4].x_tilde)
     assert steps[5].x[0] > BOWL.x_star[0]
-    assert rt.rpb(BOWL, 2, 0.05, "all", max_iter=6).steps[5].t == approx(0.27, abs=0.006)
+    assert rt.rpb(BOWL, 2, 0.05, "all", max_iter=6).steps[5].t == approx(0.265, abs=5e-4)
 
 
 @pytest.mark.parametrize("mu", [0, 1])

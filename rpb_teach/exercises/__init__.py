@@ -1,37 +1,95 @@
 """Checkers for the exercises: ``rt.exercises.<name>(answer)`` returns a `Feedback`."""
 
-import importlib
-import pkgutil
-from typing import Any
-
+from .beyond_the_paper import (
+    doubling_stepsizes,
+    moved_curvature,
+    proved_in_the_paper,
+    two_cut_multiplier,
+)
+from .choosing_the_stepsize import (
+    ends_of_the_ranges,
+    lengths_of_cycles,
+    rescaled_stepsize,
+    what_is_proved_about_stepsizes,
+    window_of_stepsizes,
+)
+from .cutting_planes import (
+    adding_a_cut,
+    build_a_cut,
+    build_the_model,
+    dual_lower_bound,
+    one_cut_step,
+)
 from .feedback import Feedback
+from .lower_bound import attain_the_floor, floor_and_bound, methods_in_the_span, stingy_oracle
+from .null_step_decay import decay_bound, hard_cycle_length, null_step_cycle, within_a_cycle
+from .serious_and_null_steps import (
+    build_the_bundle_update,
+    build_the_gap,
+    gap_by_hand,
+    mend_the_serious_step,
+    what_rpb_promises,
+)
+from .serious_steps import (
+    recursion_guarantee,
+    serious_step_count,
+    what_serious_steps_promise,
+    whole_loop,
+)
+from .start_here import warm_up
+from .subgradients import cscs_budget, cscs_step_for_l1, oracle_of_a_maximum, slopes_at_the_kink
+from .when_to_stop import box_gap, eps_slopes, serious_steps_to_certify, triple_57, triple_meaning
+from .your_own_problem import knapsack_prices, misprinted_day, quantile_oracle, worst_day_oracle
 
-_MODULES = [module.name for module in pkgutil.iter_modules(__path__)]
-
-
-def _discover() -> tuple[dict[str, Any], list[str]]:
-    """Every chapter's checkers by name, and the modules that could not be imported."""
-    found: dict[str, Any] = {"Feedback": Feedback}
-    broken = []
-    for name in _MODULES:
-        try:
-            module = importlib.import_module(f".{name}", __name__)
-            found |= {key: getattr(module, key) for key in getattr(module, "__all__", ())}
-        except Exception as error:
-            broken.append(f"{name}.py failed to import: {error!r}")
-    return found, broken
-
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return importlib.import_module(f".{name}", __name__)
-    found, broken = _discover()
-    if name == "__all__":
-        return sorted(found)
-    if name not in found:
-        raise AttributeError("; ".join([f"there is no exercise called {name!r}", *broken]))
-    return found[name]
+__all__ = [
+    "Feedback",
+    "adding_a_cut",
+    "attain_the_floor",
+    "box_gap",
+    "build_a_cut",
+    "build_the_bundle_update",
+    "build_the_gap",
+    "build_the_model",
+    "cscs_budget",
+    "cscs_step_for_l1",
+    "decay_bound",
+    "doubling_stepsizes",
+    "dual_lower_bound",
+    "ends_of_the_ranges",
+    "eps_slopes",
+    "floor_and_bound",
+    "gap_by_hand",
+    "hard_cycle_length",
+    "knapsack_prices",
+    "lengths_of_cycles",
+    "mend_the_serious_step",
+    "methods_in_the_span",
+    "misprinted_day",
+    "moved_curvature",
+    "null_step_cycle",
+    "one_cut_step",
+    "oracle_of_a_maximum",
+    "proved_in_the_paper",
+    "quantile_oracle",
+    "recursion_guarantee",
+    "rescaled_stepsize",
+    "serious_step_count",
+    "serious_steps_to_certify",
+    "slopes_at_the_kink",
+    "stingy_oracle",
+    "triple_57",
+    "triple_meaning",
+    "two_cut_multiplier",
+    "warm_up",
+    "what_is_proved_about_stepsizes",
+    "what_rpb_promises",
+    "what_serious_steps_promise",
+    "whole_loop",
+    "window_of_stepsizes",
+    "within_a_cycle",
+    "worst_day_oracle",
+]
 
 
 def __dir__() -> list[str]:
-    return sorted(_discover()[0])
+    return __all__

@@ -8,8 +8,6 @@ from ..arguments import Array
 from . import checks
 from .feedback import Feedback
 
-__all__ = ["doubling_stepsizes", "moved_curvature", "proved_in_the_paper", "two_cut_multiplier"]
-
 
 @checks.checker
 def doubling_stepsizes(answer: Any) -> Feedback:

@@ -7,14 +7,6 @@ import numpy as np
 from . import checks
 from .feedback import Feedback
 
-__all__ = [
-    "ends_of_the_ranges",
-    "lengths_of_cycles",
-    "rescaled_stepsize",
-    "what_is_proved_about_stepsizes",
-    "window_of_stepsizes",
-]
-
 
 @checks.checker
 def rescaled_stepsize(answer: Any) -> Feedback:

@@ -7,8 +7,6 @@ import numpy as np
 from . import checks
 from .feedback import Feedback
 
-__all__ = ["adding_a_cut", "build_a_cut", "build_the_model", "dual_lower_bound", "one_cut_step"]
-
 
 def _vectors(rng: np.random.Generator, count: int, n: int) -> np.ndarray:
     return rng.integers(-4, 5, size=(count, n)).astype(float)

@@ -12,8 +12,6 @@ from ..theory import referee
 from . import checks, feedback
 from .feedback import Feedback
 
-__all__ = ["attain_the_floor", "floor_and_bound", "methods_in_the_span", "stingy_oracle"]
-
 
 @checks.checker
 def methods_in_the_span(answer: Any) -> Feedback:

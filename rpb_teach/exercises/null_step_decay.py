@@ -9,8 +9,6 @@ from rpb_teach.theory.bounds import gap_decay_bound
 from . import checks, feedback, loops
 from .feedback import Feedback
 
-__all__ = ["decay_bound", "hard_cycle_length", "null_step_cycle", "within_a_cycle"]
-
 
 @checks.checker
 def within_a_cycle(answer: Any) -> Feedback:

@@ -9,14 +9,6 @@ import numpy as np
 from . import checks, feedback
 from .feedback import Feedback
 
-__all__ = [
-    "build_the_bundle_update",
-    "build_the_gap",
-    "gap_by_hand",
-    "mend_the_serious_step",
-    "what_rpb_promises",
-]
-
 
 def _phi(u: np.ndarray) -> float:
     return float(np.abs(u).sum())

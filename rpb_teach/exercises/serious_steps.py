@@ -9,8 +9,6 @@ from rpb_teach.problems import absolute_value, hard_instance, kinked_bowl, kinke
 from . import checks, feedback, loops
 from .feedback import Feedback
 
-__all__ = ["recursion_guarantee", "serious_step_count", "what_serious_steps_promise", "whole_loop"]
-
 
 @checks.checker
 def what_serious_steps_promise(answer: Any) -> Feedback:

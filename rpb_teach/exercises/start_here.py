@@ -5,8 +5,6 @@ from typing import Any
 from . import checks
 from .feedback import Feedback
 
-__all__ = ["warm_up"]
-
 
 @checks.checker
 def warm_up(answer: Any) -> Feedback:

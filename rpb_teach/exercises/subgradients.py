@@ -9,8 +9,6 @@ from . import checks, feedback
 from .feedback import Feedback
 from .values import agree, as_numbers, form, show
 
-__all__ = ["cscs_budget", "cscs_step_for_l1", "oracle_of_a_maximum", "slopes_at_the_kink"]
-
 
 @checks.checker
 def slopes_at_the_kink(answer: Any) -> Feedback:

@@ -9,8 +9,6 @@ from ..arguments import Array
 from . import checks
 from .feedback import Feedback
 
-__all__ = ["box_gap", "eps_slopes", "serious_steps_to_certify", "triple_57", "triple_meaning"]
-
 
 @checks.checker
 def eps_slopes(answer: Any) -> Feedback:

@@ -10,8 +10,6 @@ from . import checks, feedback
 from .feedback import Feedback
 from .values import agree, as_numbers, show
 
-__all__ = ["knapsack_prices", "misprinted_day", "quantile_oracle", "worst_day_oracle"]
-
 
 def _fit(rng: np.random.Generator) -> tuple[Array, Array, Array]:
     """Draw x, A and b in small whole numbers."""

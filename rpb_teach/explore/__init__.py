@@ -3,37 +3,116 @@
 Keyword arguments give the starting values of its controls.
 """
 
-import importlib
-import pkgutil
-from typing import Any
+from .beyond_the_paper import adaptive_stepsize, aggregate_cut, hidden_curvature, two_cut_cost
+from .choosing_the_stepsize import (
+    cost_against_stepsize,
+    cost_of_policies,
+    cost_of_rivals,
+    older_bounds,
+    rpb_becomes_cscs,
+    two_factors,
+)
+from .cutting_planes import (
+    cuts_in_the_plane,
+    cuts_on_a_line,
+    kelley_jumps,
+    kelley_with_a_prox_term,
+    prox_term_on_a_line,
+)
+from .lower_bound import (
+    above_the_floor,
+    beat_the_oracle,
+    hard_instance_in_2d,
+    lower_meets_upper,
+    one_coordinate_a_call,
+)
+from .null_step_decay import closing_in, gap_against_bound, gap_and_move, one_over_j, proof_links
+from .serious_and_null_steps import (
+    always_or_never,
+    rpb_in_the_plane,
+    rpb_on_a_line,
+    serious_step_uphill,
+    which_cuts_stay,
+)
+from .serious_steps import (
+    beside_proximal_point,
+    error_floor,
+    serious_step_inequality,
+    shrinking_distance,
+    telescoping_sum,
+)
+from .start_here import one_stepsize_two_methods, rpb_at_work, the_headline
+from .subgradients import (
+    crawl_or_bounce,
+    descent_at_a_kink,
+    fan_of_subgradients,
+    prox_of_h,
+    uphill_but_closer,
+)
+from .when_to_stop import (
+    certified_gap,
+    eps_subgradients,
+    price_of_certainty,
+    small_steps,
+    triple_rates,
+)
+from .your_own_problem import drag_an_outlier, lagrangian_bound, oracle_on_trial, stack_loss_fit
 
-
-def _discover(wanted: str | None = None) -> tuple[dict[str, Any], dict[str, Exception]]:
-    """Return the factories by name, and the error of each module that cannot be imported."""
-    found: dict[str, Any] = {}
-    broken: dict[str, Exception] = {}
-    for info in pkgutil.iter_modules(__path__):
-        try:
-            module = importlib.import_module(f"{__name__}.{info.name}")
-            found |= {name: getattr(module, name) for name in module.__all__}
-        except Exception as error:
-            broken[info.name] = error
-        if wanted in found:
-            break
-    return found, broken
-
-
-def __getattr__(name: str) -> Any:
-    if name == "__all__":
-        return sorted(_discover()[0])
-    if name.startswith("_"):
-        raise AttributeError(name)
-    found, broken = _discover(name)
-    if name not in found:
-        failures = "".join(f"; explore/{m}.py failed with {error!r}" for m, error in broken.items())
-        raise AttributeError(f"there is no explorer called {name!r}{failures}")
-    return found[name]
+__all__ = [
+    "above_the_floor",
+    "adaptive_stepsize",
+    "aggregate_cut",
+    "always_or_never",
+    "beat_the_oracle",
+    "beside_proximal_point",
+    "certified_gap",
+    "closing_in",
+    "cost_against_stepsize",
+    "cost_of_policies",
+    "cost_of_rivals",
+    "crawl_or_bounce",
+    "cuts_in_the_plane",
+    "cuts_on_a_line",
+    "descent_at_a_kink",
+    "drag_an_outlier",
+    "eps_subgradients",
+    "error_floor",
+    "fan_of_subgradients",
+    "gap_against_bound",
+    "gap_and_move",
+    "hard_instance_in_2d",
+    "hidden_curvature",
+    "kelley_jumps",
+    "kelley_with_a_prox_term",
+    "lagrangian_bound",
+    "lower_meets_upper",
+    "older_bounds",
+    "one_coordinate_a_call",
+    "one_over_j",
+    "one_stepsize_two_methods",
+    "oracle_on_trial",
+    "price_of_certainty",
+    "proof_links",
+    "prox_of_h",
+    "prox_term_on_a_line",
+    "rpb_at_work",
+    "rpb_becomes_cscs",
+    "rpb_in_the_plane",
+    "rpb_on_a_line",
+    "serious_step_inequality",
+    "serious_step_uphill",
+    "shrinking_distance",
+    "small_steps",
+    "stack_loss_fit",
+    "telescoping_sum",
+    "the_headline",
+    "triple_rates",
+    "two_cut_cost",
+    "two_factors",
+    "uphill_but_closer",
+    "which_cuts_stay",
+]
 
 
 def __dir__() -> list[str]:
-    return sorted(_discover()[0])
+    return __all__

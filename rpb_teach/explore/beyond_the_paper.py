@@ -6,8 +6,6 @@ from rpb_teach.display import Choice, Explorer, ListSlider, LogSlider, Slider
 from rpb_teach.scenes import Scene
 from rpb_teach.scenes import beyond_the_paper as scenes
 
-__all__ = ["adaptive_stepsize", "aggregate_cut", "hidden_curvature", "two_cut_cost"]
-
 
 def adaptive_stepsize(*, problem: str = "cb2", lam: float = 1.0) -> Explorer:
     """Race `minimize` against RPB with a constant `lam`, from 0.01 to 100.

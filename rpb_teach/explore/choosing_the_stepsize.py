@@ -11,15 +11,6 @@ from rpb_teach.scenes import choosing_the_stepsize as scenes
 from rpb_teach.scenes import stepsize_bounds
 from rpb_teach.scenes.costs import STEPSIZES
 
-__all__ = [
-    "cost_against_stepsize",
-    "cost_of_policies",
-    "cost_of_rivals",
-    "older_bounds",
-    "rpb_becomes_cscs",
-    "two_factors",
-]
-
 MUS = (0.0, 0.05, 0.2)
 
 

@@ -8,14 +8,6 @@ from rpb_teach.scenes import Scene, kelley_runs
 from rpb_teach.scenes import cutting_planes as scenes
 from rpb_teach.scenes.examples import LINE, U, V, round_values
 
-__all__ = [
-    "cuts_in_the_plane",
-    "cuts_on_a_line",
-    "kelley_jumps",
-    "kelley_with_a_prox_term",
-    "prox_term_on_a_line",
-]
-
 
 def cuts_on_a_line(*, points: Sequence[float] = (-2, 4, -0.5)) -> Explorer:
     """Click to add cuts of a function of one variable, and watch the bracket on its minimum.

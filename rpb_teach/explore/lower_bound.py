@@ -8,14 +8,6 @@ from rpb_teach.problems import lower_bound_instance
 from rpb_teach.scenes import Role, Scene, lower_bound, lower_bound_game
 from rpb_teach.theory import referee
 
-__all__ = [
-    "above_the_floor",
-    "beat_the_oracle",
-    "hard_instance_in_2d",
-    "lower_meets_upper",
-    "one_coordinate_a_call",
-]
-
 
 def hard_instance_in_2d(*, mu: float = 0.3, tau: float = 0.5) -> Explorer:
     """Draw Lemma B.2's instance for k₀ = 2 and R = γ = 1.

@@ -9,8 +9,6 @@ from rpb_teach.scenes import Scene
 from rpb_teach.scenes import null_step_decay as decay
 from rpb_teach.scenes import null_step_proof as proof
 
-__all__ = ["closing_in", "gap_against_bound", "gap_and_move", "one_over_j", "proof_links"]
-
 
 def closing_in(*, lam: float = 10.0, mu: float = 0.0, j: int | None = 4) -> Explorer:
     """Watch φ^λ(x̃_j) and m_j close in on m*, in the first cycle on the kinked valley.

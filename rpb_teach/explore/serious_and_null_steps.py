@@ -7,14 +7,6 @@ from rpb_teach.scenes import Scene, bundle_rule
 from rpb_teach.scenes import serious_and_null_steps as scenes
 from rpb_teach.scenes.examples import round_values
 
-__all__ = [
-    "always_or_never",
-    "rpb_in_the_plane",
-    "rpb_on_a_line",
-    "serious_step_uphill",
-    "which_cuts_stay",
-]
-
 
 def always_or_never(*, lam: float = 2.0, mu: float = 0.0, keep: str = "newest") -> Explorer:
     """Compare a centre that moves at every iteration with one that never does.

@@ -6,14 +6,6 @@ from rpb_teach.display import Explorer, ListSlider, LogSlider, Slider
 from rpb_teach.scenes import Scene
 from rpb_teach.scenes import serious_steps as scenes
 
-__all__ = [
-    "beside_proximal_point",
-    "error_floor",
-    "serious_step_inequality",
-    "shrinking_distance",
-    "telescoping_sum",
-]
-
 
 def beside_proximal_point(*, delta: float = 3.0, lam: float = 1.0, mu: float = 0.0) -> Explorer:
     """Compare RPB's centres with the exact proximal point method, on the kinked valley.

@@ -7,8 +7,6 @@ from rpb_teach.scenes import Scene, start_here
 from rpb_teach.scenes.costs import STEPSIZES
 from rpb_teach.scenes.examples import round_values
 
-__all__ = ["one_stepsize_two_methods", "rpb_at_work", "the_headline"]
-
 RACE = (0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0)
 TOLERANCES = (0.02, 0.05, 0.2)
 

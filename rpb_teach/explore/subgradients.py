@@ -4,14 +4,6 @@ from rpb_teach.display import Choice, Explorer, ListSlider, LogSlider, Slider, S
 from rpb_teach.scenes import subgradients
 from rpb_teach.scenes.examples import round_values
 
-__all__ = [
-    "crawl_or_bounce",
-    "descent_at_a_kink",
-    "fan_of_subgradients",
-    "prox_of_h",
-    "uphill_but_closer",
-]
-
 
 def descent_at_a_kink(*, lam: float = 0.5, j: int | None = None) -> Explorer:
     """Run gradient descent on x²/2 and on |x|, side by side.

@@ -6,8 +6,6 @@ from rpb_teach.display import Explorer, ListSlider, LogSlider, Slider, Step
 from rpb_teach.scenes import Scene
 from rpb_teach.scenes import when_to_stop as scenes
 
-__all__ = ["certified_gap", "eps_subgradients", "price_of_certainty", "small_steps", "triple_rates"]
-
 
 def small_steps(*, lam: float = 0.1) -> Explorer:
     """Stop RPB at its first short serious step, for a stepsize `lam` from 0.01 to 10."""

@@ -6,8 +6,6 @@ from rpb_teach.display import Choice, Explorer, Slider, Step
 from rpb_teach.scenes import Scene
 from rpb_teach.scenes import your_own_problem as scenes
 
-__all__ = ["drag_an_outlier", "lagrangian_bound", "oracle_on_trial", "stack_loss_fit"]
-
 
 def oracle_on_trial(*, attempt: str = "no_factor", x: float = -0.5) -> Explorer:
     """Test four attempts at an oracle by the subgradient inequality.

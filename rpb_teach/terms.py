@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +39,12 @@ class Term(ABC):
     def support(self, v: Array) -> float:
         """Return sup ⟨v, x⟩ over dom h, or infinity where no bound is known."""
         return math.inf if np.any(v) else 0.0
+
+    def __add__(self, other: object) -> NoReturn:
+        raise TypeError(
+            "Terms cannot be added, because the prox of a sum does not follow from its parts. "
+            "For a quadratic use the argument mu; otherwise write a Prox, or move a term into f."
+        )
 
     @abstractmethod
     def _value(self, x: Array) -> float: ...

@@ -71,6 +71,7 @@ def test_sets_are_infinite_outside():
         (lambda: rt.Box(1, 0), "empty"),
         (lambda: rt.Box(np.nan, 0), "NaN"),
         (lambda: rt.Box([0, 0], [1, 1, 1]), "one length"),
+        (lambda: rt.L1(1) + rt.Box(0, 1), "write a Prox"),
         (lambda: rt.Prox(1, 2), "value must be a function"),
     ],
 )

@@ -28,7 +28,8 @@ class Adaptive:
         self.log, self.tol, self.best = log, tol, log.start.phi
         self.length = max(1.0, math.hypot(*log.start.x))
         self.slope = math.hypot(*log.start.g)
-        self.certified = False
+        # Of the latest certificate: whether it meets tol, how far it sees, and the error allowed.
+        self.certified, self.radius, self.allowed = False, 1.0, 0.0
 
     def first(self) -> tuple[float, float]:
         """A first step as long as x₀, or of length 1 if that is more."""
@@ -60,17 +61,17 @@ class Adaptive:
         C.recenter(step.x, step.delta)
         for attempt in range(60):
             ahead = solve(C, h, lam)
-            allowed = self._certify(ahead, step.x, lam, float(C.theta @ C.norm))
+            self._certify(ahead, step.x, lam, float(C.theta @ C.norm))
             promise = self.best - ahead.f_model - h._value(ahead.x)
-            wanted = max(PROMISE * predicted if attempt < 8 else 0.0, allowed / 2)
+            wanted = max(PROMISE * predicted if attempt < 8 else 0.0, self.allowed / 2)
             if self.certified or promise >= wanted:
                 break
             lam *= 2
         start = min(step.phi, step.phi_tilde + math.dist(step.x_tilde, step.x) ** 2 / (2 * lam))
-        return lam, max(RELAX * (start - ahead.m), allowed / 100, 1e-300)
+        return lam, max(RELAX * (start - ahead.m), self.allowed / 100, 1e-300)
 
-    def _certify(self, solution: Solution, center: Array, lam: float, slope: float) -> float:
-        """Record the certificate that a solve of (3) gives for ẑ, and return the error allowed.
+    def _certify(self, solution: Solution, center: Array, lam: float, slope: float) -> None:
+        """Record the certificate that a solve of (3) gives for ẑ.
 
         The weighted cuts plus h lie below φ, and have the subgradient v = (center − u)/λ at u.
         """
@@ -84,12 +85,11 @@ class Adaptive:
         run._certificate = Triple(x, v, eps)
 
         # The scale is max(1, |φ|), cut down where φ varies by less, and kept above rounding.
-        radius = max(1.0, math.dist(x, self.log.start.x))
+        self.radius = max(1.0, math.dist(x, self.log.start.x))
         variation = max(self.log.start.phi - phi, self.slope * self.length)
         scale = min(max(abs(phi), 1.0 if variation >= 1 else 1e-4 * variation), variation)
-        scale = max(scale, 1e-7 * (slope * radius + solution.size))
-        self.certified = eps + radius * math.hypot(*v) <= self.tol * scale
-        return self.tol * scale
+        self.allowed = self.tol * max(scale, 1e-7 * (slope * self.radius + solution.size))
+        self.certified = eps + self.radius * math.hypot(*v) <= self.allowed
 
 
 class CautiousLog(Log):

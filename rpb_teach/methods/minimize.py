@@ -62,12 +62,15 @@ def minimize(
     >>> run.success, run.x.round(4).tolist()
     (True, [2.0, 2.0])
     """
-    if "jac" in from_scipy:
+    if isinstance(oracle, Problem):
+        raise TypeError("minimize takes the parts of a Problem: its oracle, x0 and h.")
+    if {"jac", "args"} <= from_scipy.keys():  # SciPy always passes both
         return _for_scipy(oracle, x0, h, tol, max_iter, **from_scipy)
     if from_scipy:
         raise TypeError(
-            f"minimize has no argument {', '.join(from_scipy)}. For bounds give h=Box(lower, "
-            "upper); for SciPy's arguments use scipy.optimize.minimize(..., method=rt.minimize)."
+            f"minimize has no argument {', '.join(from_scipy)}. It takes an oracle that returns "
+            "(value, subgradient), x0, h (such as Box(lower, upper)), tol and max_iter. For "
+            "SciPy's arguments, call scipy.optimize.minimize(..., method=rt.minimize)."
         )
     return _solve(Problem(oracle, x0, h), tol, max_iter)
 
@@ -80,7 +83,14 @@ def _solve(
     budget = 1000 + 100 * problem.n if max_iter is None else max_iter
     log = CautiousLog(problem, "minimize", rule, budget, watch=watch)
     adapt: Adaptive = Adaptive(log, tol)
-    return iterate(log, *adapt.first(), keep_recent, adapt)
+    run = iterate(log, *adapt.first(), keep_recent, adapt)
+    if run.success:
+        radius = float(f"{adapt.radius:.2g}")
+        run.message = (
+            f"Certified: no point within about {radius:g} of x is better by more than "
+            f"{adapt.allowed:.2g}."
+        )
+    return run
 
 
 def _for_scipy(
@@ -116,7 +126,10 @@ def _for_scipy(
     x0 = vector("x0", x0)
     if bounds is not None:
         if h is not None:
-            raise ValueError("rt.minimize takes bounds or the option h, but not both.")
+            raise ValueError(
+                "rt.minimize takes bounds or the option h, but not both. Write their sum as one "
+                "rt.Prox(value, prox), or move h into f."
+            )
         h = _box(bounds, x0.size)
         x0 = h.prox(x0, 1)  # as SciPy's own methods do
     problem = Problem(lambda x: (fun(x.copy(), *args), jac(x, *args)), x0, h)

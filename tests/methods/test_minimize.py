@@ -137,3 +137,14 @@ def test_scipy_callbacks_in_both_forms():
 def test_what_scipy_asks_that_cannot_be_honoured_is_refused(options, cause):
     with pytest.raises(ValueError, match=cause):
         through_scipy(**options)
+
+
+def test_success_says_how_far_the_certificate_sees():
+    message = rt.minimize(lambda x: (distance(x)[0] + 3, distance(x)[1]), 9).message
+    assert message == "Certified: no point within about 7 of x is better by more than 3e-06."
+
+
+@pytest.mark.parametrize("options", [{"jac": True}, {"maxiter": 5}, {"bounds": [(0, 1)]}])
+def test_scipys_arguments_in_a_direct_call_are_explained(options):
+    with pytest.raises(TypeError, match=r"no argument.*Box.*max_iter.*method=rt.minimize"):
+        rt.minimize(distance, 0, **options)

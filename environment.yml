@@ -5,6 +5,8 @@ channels:
 dependencies:
   - python=3.12
   - anywidget>=0.9
+  - contourpy>=1.2
+  - fonttools>=4.50
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - matplotlib-base>=3.9
@@ -13,6 +15,7 @@ dependencies:
   - plotly>=6.0
   - scipy>=1.15
   - tqdm>=4.66
+  - traitlets>=5.14
   - pip
   - pip:
       - daqp>=0.11

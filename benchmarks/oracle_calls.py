@@ -51,5 +51,6 @@ if __name__ == "__main__":
     progress.DELAY = np.inf
     print("| Problem | n | `minimize` | Best constant λ | Calls to certify | Error | f × 10⁶ |")
     print("|---|---|---|---|---|---|---|")
-    for standard in rt.problems.standard():
-        print(row(standard))
+    untuned = rt.problems.stack_loss(), rt.problems.lower_bound_instance(1, 0, 1, 0.025)
+    for instance in *rt.problems.standard(), *untuned:
+        print(row(instance))

@@ -83,6 +83,7 @@ def test_its_mathematics_renders_everywhere(notebook):
     assert not re.search(r"\\(newcommand|renewcommand|def|DeclareMathOperator)\b", text)
     assert not re.search(r"(?<!\\)\\[(\[]", text), "use $…$ and $$…$$"
     assert not re.search(r"[\x00-\x09\x0b-\x1f]", text), "a backslash became a control character"
+    assert not re.search(r"^> ?\$\$ *$", text, flags=re.M), "in a quote, write $$…$$ on one line"
     text = re.sub(r"^> ?", "", text, flags=re.M)
     text = re.sub(r"(?<=\n\n) *\$\$[^$]+\$\$ *(?=\n\n|\n*\Z)", "MATHS", text)
     for paragraph in text.split("\n\n"):

@@ -89,6 +89,8 @@ def _listed(values: Array | None, span: tuple[float, float]) -> Any:
     """Return values as lists, rounded to a small fraction of a pixel, with null for NaN."""
     assert values is not None
     rounded = np.round(values, 4 - math.floor(math.log10(abs(span[1] - span[0]))))
+    inside = (min(span) <= values) & (values <= max(span))  # a marker on the edge must stay in view
+    rounded = np.where(inside, np.clip(rounded, min(span), max(span)), rounded)
     gaps = ~np.isfinite(rounded)
     if gaps.any():
         rounded = rounded.astype(object)

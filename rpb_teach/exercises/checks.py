@@ -69,7 +69,9 @@ def number(
 def choice(answer: Any, correct: str, replies: Mapping[str, str]) -> Feedback:
     """Check a multiple-choice answer. `replies` maps every option to what is said about it."""
     options = {option.lower(): option for option in replies}
-    picked = options.get(str(answer).strip().strip("().").lower())
+    if isinstance(answer, list | tuple | Set) and len(answer) == 1:
+        (answer,) = answer
+    picked = options.get(_option(answer))
     if picked is None:
         return feedback.wrong(f"Answer with one of {_quoted(replies)}.")
     return (feedback.right if picked == correct else feedback.wrong)(replies[picked])
@@ -79,13 +81,18 @@ def choices(answer: Any, correct: Set[str], replies: Mapping[str, str], *, right
     """Check "choose all that apply". `replies` maps every option to a hint for misjudging it."""
     if isinstance(answer, str):
         answer = re.findall(r"\w" if all(len(o) == 1 for o in replies) else r"[^,\s]+", answer)
-    picked = {str(item).lower() for item in answer} if isinstance(answer, Iterable) else None
+    picked = {_option(item) for item in answer} if isinstance(answer, Iterable) else None
     if picked is None or not picked <= {option.lower() for option in replies}:
         return feedback.wrong(f"Answer with a list of options from {_quoted(replies)}.")
     for option, reply in replies.items():
         if (option.lower() in picked) != (option in correct):
             return feedback.wrong(reply)
     return feedback.right(right)
+
+
+def _option(answer: Any) -> str:
+    """An option as the reader may copy it from the text: "(B)" is "b"."""
+    return str(answer).strip().strip("().").lower()
 
 
 def _quoted(options: Iterable[str]) -> str:

@@ -264,3 +264,10 @@ def test_every_role_has_lettering_that_can_be_read_on_both_papers():
 def test_roles_that_are_seen_together_differ_in_more_than_colour(roles):
     for one, other in itertools.combinations([theme.STYLES[role] for role in roles], 2):
         assert (one.marker, one.hollow) != (other.marker, other.hollow)
+
+
+def test_a_marker_for_zero_stays_on_an_axis_with_an_awkward_limit():
+    panel = s.Panel(X, s.Axis("t", 3e-3, 1, log=True), [s.Points(5, 0, "serious")])
+    data = plotly_renderer.render(s.Scene([panel], "Zero."))["data"]
+    (zero,) = (trace for trace in data if trace.get("marker", {}).get("symbol") == "triangle-down")
+    assert zero["y"] == [np.log10(3e-3)]

@@ -131,3 +131,8 @@ def test_the_readers_text_stays_text():
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
     assert "mathjax_ignore" in page
+
+
+def test_options_may_be_written_as_the_text_prints_them():
+    assert checks.choice(["(B)"], "b", {"a": "No.", "b": "Yes."}).ok
+    assert checks.choices(["(a)", "(c)"], {"a", "c"}, dict.fromkeys("abc", "No."), right="Yes.").ok

@@ -70,16 +70,18 @@ def speed(n, bundle):
 
 def cost(iterations, bundle):
     def work():
+        if bundle == "two cuts":
+            return rt.aggregate_bundle(problem, 0.01, 1e-2, max_iter=iterations)
         return rt.rpb(problem, 0.01, 1e-2, bundle, max_iter=iterations)
 
-    problem = instance(100)
-    seconds, run = timed(work, 3)
+    problem, batch = instance(100), 10_000 // iterations  # time equal stretches of work
+    seconds, run = timed(lambda: [work() for _ in range(batch)][-1], 3)
     assert run.nit == iterations
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak / 1e6, np.mean([step.bundle_size for step in run.steps])
+    return seconds / batch, peak / 1e6, np.mean([step.bundle_size for step in run.steps])
 
 
 def main():
@@ -90,7 +92,7 @@ def main():
             print(speed(n, bundle))
     print("\n| Bundle | Mean cuts, 1,000 and 10,000 | Time ratio | Memory ratio | MB at 10,000 |")
     print("|---|---|---|---|---|")
-    for bundle in "lean", "active":
+    for bundle in "two cuts", "lean", "active":
         short, long = cost(1_000, bundle), cost(10_000, bundle)
         print(
             f"| {bundle} | {short[2]:.0f}, {long[2]:.0f} | {long[0] / short[0]:.1f} "

@@ -144,7 +144,9 @@ def _for_scipy(
 
 
 def _result(source: Run, **more: Any) -> OptimizeResult:
-    return OptimizeResult({"x": source.x, "fun": source.fun, "nit": source.nit, **more})
+    result: Any = OptimizeResult()
+    result.update(x=source.x, fun=source.fun, nit=source.nit, **more)
+    return result
 
 
 def _box(bounds: Any, n: int) -> Box:

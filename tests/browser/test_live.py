@@ -136,14 +136,28 @@ def test_a_click_lands_where_it_is_aimed_and_the_camera_stays(notebook):
     agrees(notebook, explorer, "cuts")
     plot = explorer.locator(".js-plotly-plot")
     eye = "node => Object.values(node._fullLayout.scene2._scene.getCamera().eye)"
-    first, box, mouse = plot.evaluate(eye), plot.bounding_box(), notebook.page.mouse
-    mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 150)
-    mouse.down()
-    mouse.move(box["x"] + 0.8 * box["width"], box["y"] + 160, steps=4)
-    moved = f"([node, x]) => Math.abs(({eye})(node)[0] - x) > 0.2"
-    notebook.wait(moved, [plot.element_handle(), first[0]])
-    mouse.up()
-    turned = plot.evaluate(eye)
+    at_rest = f"""async (node) => {{
+        for (let last, still = 0; still < 5; last = String(({eye})(node))) {{
+            await new Promise((done) => setTimeout(() => requestAnimationFrame(done), 100));
+            still = String(({eye})(node)) === last ? still + 1 : 0;
+        }}
+        return ({eye})(node);
+    }}"""
+    first, mouse = plot.evaluate(at_rest), notebook.page.mouse
+    # How far a drag turns the panel depends on the frame rate, so drag until it has turned.
+    for _ in range(10):
+        box = shown(notebook, 1).locator(".js-plotly-plot").bounding_box()
+        mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 150)
+        mouse.down()
+        for step in range(1, 5):
+            mouse.move(box["x"] + (0.7 + step / 80) * box["width"], box["y"] + 150)
+            notebook.page.evaluate("new Promise(requestAnimationFrame)")
+        mouse.up()
+        turned = plot.evaluate(at_rest)
+        if turned != pytest.approx(first, abs=0.2):
+            break
+    else:
+        pytest.fail("dragging does not turn the 3-D panel")
 
     target = explorer.locator(".rpb-target")
     box = target.bounding_box()

@@ -102,7 +102,11 @@ class Figure {
     const { data, layout, backdrop, labels, panels, caption, alt } = picture;
     await this.drawBackdrop(backdrop);
     const spaces = Object.keys(layout).filter((key) => key.startsWith("scene"));
-    for (const key of spaces) layout[key].camera = this.turned[`${key}.camera`] ?? layout[key].camera;
+    for (const key of spaces) {
+      // Plotly's events can miss the end of a drag, so prefer the camera that it is using.
+      const [turned, scene] = [this.turned[`${key}.camera`], this.plot._fullLayout?.[key]?._scene];
+      if (turned) layout[key].camera = scene?.getCamera?.() ?? turned;
+    }
     const config = { staticPlot: !spaces.length, displayModeBar: false, showSendToCloud: false };
     const drawn = Plotly.react(this.plot, data, layout, { ...config, scrollZoom: false });
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arguments import Array, nonnegative, number, reals, show, vector
-from .terms import Quadratic, Term
+from .terms import Term, as_term
 
 
 class Point(NamedTuple):
@@ -72,17 +72,10 @@ class Problem:
     ) -> None:
         if not callable(oracle):
             raise TypeError(f"oracle must be a function that returns (f(x), f'(x)): {oracle!r}.")
-        if h is not None and not isinstance(h, Term):
-            raise TypeError(
-                f"h must be Quadratic, L1, Box, Ball or Prox, not {h!r}. "
-                "For a function of your own, use Prox(value, prox)."
-            )
         self._oracle = oracle
         self.x0 = vector("x0", x0)
         self._scalar_start = np.ndim(x0) == 0
-        self.h: Term = Quadratic(0) if h is None else h
-        if self.h._size() not in (None, self.n):
-            raise ValueError(f"h has length {self.h._size()}, but x0 has length {self.n}.")
+        self.h = as_term(h, "x0", self.x0)
         if self.h(self.x0) == math.inf:
             raise ValueError(
                 f"x0 = {show(self.x0)} is outside dom h, for h = {self.h!r}. "
@@ -124,6 +117,11 @@ class Problem:
         point = vector("x", x, self.n)
         h = self.h._value(point)
         return h if h == math.inf else self._ask(point)[0] + h
+
+    def _point(self, x: Array) -> Point:
+        """Query the oracle at a clean `x`, and add h."""
+        f, g = self._ask(x)
+        return Point(x, f, g, f + self.h._value(x))
 
     def _ask(self, x: Array) -> tuple[float, Array]:
         """Call the user's oracle on a copy of a clean `x`, and check its answer."""

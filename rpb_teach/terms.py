@@ -260,6 +260,20 @@ class Prox(Term):
         return f"Prox(value, prox, mu={self.mu:g})"
 
 
+def as_term(h: Term | None, name: str, point: Array) -> Term:
+    """Return `h`, or zero for None, if it is a term that fits the point called `name`."""
+    if h is None:
+        return Quadratic(0)
+    if not isinstance(h, Term):
+        raise TypeError(
+            f"h must be Quadratic, L1, Box, Ball or Prox, not {h!r}. "
+            "For a function of your own, use Prox(value, prox)."
+        )
+    if h._size() not in (None, point.size):
+        raise ValueError(f"h has length {h._size()}, but {name} has length {point.size}.")
+    return h
+
+
 def _brief(values: float | Array) -> str:
     array = np.atleast_1d(values)
     return show(array) if array.size > 1 else f"{array[0]:g}"

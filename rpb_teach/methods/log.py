@@ -57,7 +57,7 @@ class Log:
         if self._rule is not None:
             self._rule.require(problem, method)
         self._max_iter = integer("max_iter", max_iter, 0, 10**12)
-        self.start = self._ask(problem.x0.copy())
+        self.start = problem._point(problem.x0.copy())
         self.run = Run(problem, method, lam, delta, self.start)
         self._counter = progress(range(1, self._max_iter + 1), TITLES[method])
         self._watch, self._blind = watch, 0
@@ -101,7 +101,7 @@ class Log:
 
     def query(self, x: Array, C: Bundle) -> Point:
         """Call the oracle at `x`, and hold its answer against the earlier ones."""
-        point = self._ask(x)
+        point = self.problem._point(x)
         check_bundle(C, point, self.start)
         if self.run.nit % 16 == 15:  # tiny steps show a fault only over a distance
             check_pair(self.start, point, self.start)
@@ -141,10 +141,6 @@ class Log:
         if self.run.status == "running" and self._rule is not None and self._rule(self.run):
             self.end("converged", f"Reached {self._rule.goal}.")
         return self.run.status != "running"
-
-    def _ask(self, x: Array) -> Point:
-        f, g = self.problem._ask(x)
-        return Point(x, f, g, f + self.h._value(x))
 
     def _watch_for_stall(self, step: Step, solution: Solution) -> None:
         """End a cycle whose null steps no longer tell the model anything above rounding."""

@@ -36,9 +36,7 @@ def record(
     lam, delta = positive("lam (λ)", lam), positive("delta (δ)", delta)
 
     def ask(name: str, value: Any) -> Point:
-        u = vector(name, value, problem.n)
-        f, g = problem.oracle(u)
-        return Point(u, f, g, f + problem.h(u))
+        return problem._point(vector(name, value, problem.n))
 
     z_hat = ask("x0", problem.x0)
     message = "Recorded from your own implementation."

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arguments import Array, positive, vector
 from ..problem import Point
-from ..terms import Quadratic, Term
+from ..terms import Term, as_term
 from .bundle import Bundle
 from .cuts import Model
 from .subproblem import Uncertified, solve
@@ -46,11 +46,7 @@ def subproblem(model: Model, center: ArrayLike, lam: float, h: Term | None = Non
     """
     model = model if isinstance(model, Model) else Model(model)
     center, lam = vector("center", center, model.points.shape[1]), positive("lam (λ)", lam)
-    h = Quadratic(0) if h is None else h
-    if not isinstance(h, Term):
-        raise TypeError(f"h must be Quadratic, L1, Box, Ball or Prox, not {h!r}.")
-    if h._size() not in (None, center.size):
-        raise ValueError(f"h has length {h._size()}, but center has length {center.size}.")
+    h = as_term(h, "center", center)
     cuts = zip(model.points, model.values, model.slopes, strict=True)
     first, *others = (Point(x, f, g, math.nan) for x, f, g in cuts)
     with np.errstate(all="ignore"):
